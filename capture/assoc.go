@@ -1,0 +1,130 @@
+package capture
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// Origin says where and when a PDU was seen.
+type Origin struct {
+	Time int64
+	// Frame is the number that Wireshark shows for the packet that completes it.
+	Frame uint32
+	File  int32
+	// Epoch counts the restarts of the association before it.
+	Epoch uint32
+
+	tsn  uint32 // of the first chunk; without SCTP, the frame
+	path *path
+}
+
+// Src is the sender. It is not valid if the capture has no addresses.
+func (o *Origin) Src() netip.AddrPort { return o.path.src }
+
+// Dst is the receiver.
+func (o *Origin) Dst() netip.AddrPort { return o.path.dst }
+
+// Association is the link that carried the PDU. It is final once Read returns:
+// until then, a later packet can show that two of them are one.
+func (o *Origin) Association() *Association { return o.path.direction.association }
+
+// SentAfter reports whether one sender demonstrably sent o after other,
+// whatever their times say.
+func (o *Origin) SentAfter(other *Origin) bool {
+	return o.path.direction == other.path.direction && o.File == other.File &&
+		o.Frame >= other.Frame && int32(o.tsn-other.tsn) > 0
+}
+
+// MissedFromSender reports whether the capture lacks packets that the PDU's
+// sender sent on this association between two times.
+func (o *Origin) MissedFromSender(from, to int64) bool {
+	return o.Association().missed(o.path.direction.side, from, to)
+}
+
+// MissedFromReceiver is the same for the other direction.
+func (o *Origin) MissedFromReceiver(from, to int64) bool {
+	return o.Association().missed(1-o.path.direction.side, from, to)
+}
+
+// Association is the link between two SCTP endpoints, over all its paths and
+// across restarts on the same ports.
+type Association struct {
+	sides    [2]*direction
+	protocol *binding
+	watches  []*watch
+	epoch    uint32
+	kept     bool
+	closed   int64
+	// unheard tracks a direction of which only acknowledgements were captured.
+	unheard *tsnSet
+}
+
+// Watched gives the stretch of time around t for which a capture was recording
+// this association. If none was, ok is false.
+func (a *Association) Watched(t int64) (from, to int64, ok bool) {
+	var all span
+	for _, part := range a.watches {
+		if w := part.whole(); w.from <= t && t <= w.to {
+			all.include(w.from)
+			all.include(w.to)
+		}
+	}
+	return all.from, all.to, all.set
+}
+
+// ClosedBy reports whether the association was shut down or aborted by time t,
+// and never came back.
+func (a *Association) ClosedBy(t int64) bool { return a.closed != 0 && a.closed <= t }
+
+func (a *Association) missed(side uint8, from, to int64) bool {
+	if a.sides[side] == nil {
+		return a.unheard != nil && a.unheard.missed(from, to)
+	}
+	for d := a.sides[side]; d != nil; d = d.older {
+		if d.tsns.missed(from, to) {
+			return true
+		}
+	}
+	return false
+}
+
+func (a *Association) watchedBy(w *watch) {
+	for _, known := range slices.Backward(a.watches) {
+		if known == w || known.whole() == w.whole() {
+			return
+		}
+	}
+	// The newer part stands for the whole from here on.
+	if last := len(a.watches) - 1; last >= 0 && w.follow(a.watches[last], sharedPause) {
+		a.watches[last] = w
+		return
+	}
+	a.watches = append(a.watches, w)
+}
+
+// direction is one way of one epoch of an association.
+type direction struct {
+	path        *path // the latest used
+	watch       *watch
+	association *Association
+	lastSeen    int64
+	tsns        tsnSet
+
+	key     tagKey
+	epoch   uint32
+	side    uint8
+	bare    bool // not carried by SCTP
+	paths   []*path
+	older   *direction // before a restart
+	sameTag *direction // of another association, by chance
+}
+
+// ends is a sender and a receiver.
+type ends struct{ src, dst netip.AddrPort }
+
+func (e ends) reversed() ends { return ends{e.dst, e.src} }
+
+type path struct {
+	ends
+	direction *direction
+}

@@ -1,0 +1,106 @@
+// Package capture turns capture files into the whole PDUs of protocols that
+// run over SCTP, each once, with its frame, time and association. It accounts
+// for what it passed over and for what the capture missed.
+//
+// It knows nothing of what the PDUs mean: the caller describes the protocols.
+// Times are nanoseconds since 1970.
+package capture
+
+import (
+	"context"
+	"io"
+	"time"
+)
+
+// Input is one capture: pcap or pcapng, plain or packed with gzip, zstd or lz4.
+type Input struct {
+	// Name is the path to open, or just a label if Reader is set.
+	Name   string
+	Reader io.Reader
+	// Shift is added to every time in it.
+	Shift time.Duration
+	// Optional turns the error for a file that is no capture into an entry of
+	// Summary.Ignored.
+	Optional bool
+}
+
+// Protocol says how to recognise the PDUs of one protocol.
+type Protocol struct {
+	Name string
+	PPID uint32
+	// Port is the standard SCTP port, which counts when the PPID says nothing.
+	Port uint16
+	// ExtraPorts are the user's own. They count for any PPID but that of
+	// another Protocol.
+	ExtraPorts []uint16
+	// LinkTypes are those whose packets are bare PDUs.
+	LinkTypes []uint16
+	// Wanted picks PDUs by their first octets. The others are only counted.
+	Wanted func(head []byte) bool
+}
+
+// Options say what to read.
+type Options struct {
+	Protocols []Protocol
+	// Digest fills in File.Size and File.SHA256.
+	Digest bool
+	// Progress, if set, is told of each piece of input read, in octets. It may
+	// be called from several goroutines.
+	Progress func(octets int)
+}
+
+// PDU is one wanted message. It and its Data are valid only during the call
+// that receives it.
+type PDU struct {
+	Origin
+	Protocol string
+	Data     []byte
+	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
+	Cut string
+
+	file *source
+}
+
+// Keep asks that the PDU's association never be forgotten, and returns an
+// Origin that stays valid.
+func (p *PDU) Keep() Origin {
+	p.path.direction.association.kept = true
+	return p.Origin
+}
+
+// Drop records that the receiver had to leave the PDU out, and why.
+func (p *PDU) Drop(reason string) {
+	p.file.skipped[skipOverLimit]++
+	p.file.report(p.Frame, p.Time, reason)
+	p.path.direction.tsns.lose(p.Time, p.Time)
+}
+
+// Read merges the inputs by time and calls handle for each wanted PDU. One that
+// stays incomplete comes late, after all hope for the rest of it.
+//
+// An input that is no capture is an error. Damage further in is not: all before
+// it is read, and the summary tells of it. When ctx ends, Read returns the
+// summary of what was read so far.
+func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU) error) (*Summary, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	files, err := openAll(ctx, inputs, &options)
+	if err != nil {
+		return nil, err
+	}
+	defer files.close()
+
+	d := newDissector(options.Protocols, handle)
+	for d.err == nil {
+		file := files.next()
+		if file == nil {
+			d.finish()
+			break
+		}
+		d.packet(file)
+	}
+	if d.err != nil {
+		return nil, d.err
+	}
+	return files.summary(), nil
+}

@@ -1,0 +1,274 @@
+package capture
+
+import (
+	"encoding/binary"
+	"hash/maphash"
+	"math/bits"
+)
+
+// Chunks are walked here, not by gopacket, which has no I-DATA, counts padding
+// as payload, refuses an unpadded last chunk and allocates for each one.
+// Checksums are not checked: offloading leaves them wrong in most captures.
+const (
+	chunkData             = 0
+	chunkInitAck          = 2
+	chunkSack             = 3
+	chunkAbort            = 6
+	chunkShutdownComplete = 14
+	chunkIData            = 64
+	chunkForwardTSN       = 192
+
+	flagEnd       = 1
+	flagBegin     = 2
+	flagUnordered = 4
+
+	sctpHeaderSize  = 12
+	dataHeaderSize  = 16
+	idataHeaderSize = 20
+)
+
+// sctpPacket is the packet whose chunks are being walked.
+type sctpPacket struct {
+	ends
+	tag uint32
+	way *direction // nil until it is known to be of interest
+}
+
+// userData is a DATA or I-DATA chunk.
+type userData struct {
+	payload      []byte
+	tsn          uint32
+	ppid         uint32
+	place        uint32 // among its message's fragments: the TSN, or the FSN
+	message      uint64 // I-DATA only: what its fragments have in common
+	begins, ends bool
+	cut          bool
+}
+
+func (d *dissector) sctp(between addresses, data []byte) skip {
+	if len(data) < sctpHeaderSize+4 {
+		return d.short()
+	}
+	p := sctpPacket{ends: between.ends(binary.BigEndian.Uint16(data), binary.BigEndian.Uint16(data[2:])), tag: binary.BigEndian.Uint32(data[4:])}
+	p.way = d.flows.find(&p.ends, p.tag)
+	reason, broken := skipControl, false
+	for data = data[sctpHeaderSize:]; len(data) >= 4; {
+		size := int(binary.BigEndian.Uint16(data[2:]))
+		if broken = size < 4 || size > len(data); size < 4 {
+			break
+		}
+		chunk := data[:min(size, len(data))]
+		if chunk[0] != chunkData && chunk[0] != chunkIData {
+			d.control(&p, chunk)
+		} else if result := d.data(&p, chunk, broken); reason != used {
+			reason = result
+		}
+		data = data[min(padded(size), len(data)):]
+	}
+	if p.way != nil {
+		d.visit(p.way)
+	}
+	switch {
+	case reason == skipOtherSCTP:
+		countBounded(d.file.otherPorts, min(p.src.Port(), p.dst.Port()))
+	case (broken || d.cut) && reason != used && reason != skipDTLS && reason != skipRepeated:
+		reason = d.short()
+	}
+	return reason
+}
+
+func (d *dissector) control(p *sctpPacket, chunk []byte) {
+	switch kind := chunk[0]; {
+	case kind == chunkAbort || kind == chunkShutdownComplete:
+		// Its tag may be the peer's, so it goes by the path.
+		for _, e := range [...]ends{p.ends, p.reversed()} {
+			if way := d.flows.byPath[e.key()]; way != nil {
+				way.association.closed = d.time
+			}
+		}
+		return
+	case p.tag == 0 && p.way == nil: // INIT
+		return
+	case kind == chunkInitAck && len(chunk) >= 8:
+		d.handshake(p, binary.BigEndian.Uint32(chunk[4:]))
+	case p.way == nil:
+		// A heartbeat on a second path shows that the path is this direction's.
+		p.way = d.flows.findElsewhere(p.ends, p.tag, func(way *direction) bool {
+			return len(chunk) < 8 || kind != chunkSack || way.association.sides[1-way.side] == nil ||
+				way.association.sides[1-way.side].tsns.near(binary.BigEndian.Uint32(chunk[4:]))
+		})
+	}
+	if p.way == nil && d.flows.knows(p.ends) {
+		p.way = d.flows.add(p.ends, p.tag)
+	}
+	if p.way == nil || len(chunk) < 8 {
+		return
+	}
+	switch tsn := binary.BigEndian.Uint32(chunk[4:]); chunk[0] {
+	case chunkSack:
+		d.acknowledged(p.way, tsn)
+	case chunkForwardTSN:
+		p.way.tsns.skipTo(tsn)
+	}
+}
+
+// handshake takes an INIT ACK, which names the tags of both directions.
+func (d *dissector) handshake(p *sctpPacket, reverseTag uint32) {
+	// The same handshake in another file is a copy; in this one, a restart.
+	stale := func(way *direction) bool { return way == nil || way.tsns.started && way.watch == d.watch }
+	back := p.reversed()
+	reverse := d.flows.find(&back, reverseTag)
+	if restarted := p.way != nil && stale(p.way) || reverse != nil && stale(reverse); restarted {
+		p.way, reverse = nil, nil
+	}
+	if p.way == nil {
+		p.way = d.flows.add(p.ends, p.tag)
+	}
+	if reverse == nil {
+		d.flows.add(back, reverseTag).lastSeen = d.time
+	}
+}
+
+func (d *dissector) acknowledged(way *direction, tsn uint32) {
+	a := way.association
+	var sent *tsnSet
+	if reverse := a.sides[1-way.side]; reverse != nil {
+		if reverse.epoch != way.epoch {
+			return
+		}
+		sent = &reverse.tsns
+	} else {
+		if a.unheard == nil {
+			a.unheard = &tsnSet{}
+		}
+		sent = a.unheard
+	}
+	// Generated captures acknowledge 0 whatever was sent.
+	if !sent.started && tsn != 0 {
+		sent.restart(tsn + 1)
+		sent.next, sent.lastTime = tsn+1, d.time
+	}
+	sent.acknowledge(tsn, d.time, &d.file.tally)
+}
+
+func parseUserData(chunk []byte, cut bool) (c userData, ok bool) {
+	interleaved := chunk[0] == chunkIData
+	if len(chunk) < dataHeaderSize || interleaved && len(chunk) < idataHeaderSize {
+		return c, false
+	}
+	c.tsn, c.begins, c.ends, c.cut = binary.BigEndian.Uint32(chunk[4:]), chunk[1]&flagBegin != 0, chunk[1]&flagEnd != 0, cut
+	if !interleaved {
+		c.place, c.ppid, c.payload = c.tsn, binary.BigEndian.Uint32(chunk[12:]), chunk[dataHeaderSize:]
+		return c, true
+	}
+	// RFC 8260 §2.1: the first fragment has the PPID where the others have their number.
+	stream, id := uint64(binary.BigEndian.Uint16(chunk[8:])), uint64(binary.BigEndian.Uint32(chunk[12:]))
+	c.message, c.payload = 1<<63|uint64(chunk[1]&flagUnordered)<<48|stream<<32|id, chunk[idataHeaderSize:]
+	if field := binary.BigEndian.Uint32(chunk[16:]); c.begins {
+		c.ppid = field
+	} else {
+		c.place = field
+	}
+	return c, true
+}
+
+func (d *dissector) data(p *sctpPacket, chunk []byte, cut bool) skip {
+	c, ok := parseUserData(chunk, cut)
+	if !ok {
+		if p.way != nil {
+			p.way.tsns.lose(d.time, d.time)
+		}
+		return d.short()
+	}
+	b, reason := d.identify(p, &c)
+	if p.way == nil {
+		p.way = d.flows.findElsewhere(p.ends, p.tag, func(way *direction) bool { return way.tsns.near(c.tsn) })
+	}
+	if p.way == nil && reason == used {
+		p.way = d.flows.add(p.ends, p.tag)
+	}
+	if p.way == nil {
+		return reason
+	}
+	// Another protocol's chunk takes a TSN too.
+	fresh := p.way.tsns.add(c.tsn, d.time, &d.file.tally)
+	if reason != used {
+		return reason
+	}
+	if b != nil {
+		p.way.association.protocol = b
+	}
+	if c.begins && b.Wanted(c.payload) {
+		mark := chunkPrint{c.tsn, anyHash}
+		if !cut {
+			mark.hash = uint32(maphash.Bytes(d.seed, c.payload)) | 1
+		}
+		if fresh = fresh || !cut && !p.way.tsns.repeats(mark); fresh {
+			p.way.tsns.remember(mark)
+		}
+	}
+	if !fresh && (cut || !d.replacesStub(p.way, c.tsn)) {
+		return skipRepeated
+	}
+	switch {
+	case cut:
+		d.addStub(p.way, b, &c)
+		return d.short()
+	case c.begins && c.ends:
+		d.deliver(&d.stamp, b, p.way.path, c.tsn, c.payload, "")
+	default:
+		d.addToRun(p.way, b, &c)
+	}
+	return used
+}
+
+// identify finds a chunk's protocol. For a later I-DATA fragment it may be
+// nil, as only the first one tells.
+func (d *dissector) identify(p *sctpPacket, c *userData) (*binding, skip) {
+	for i := range d.bindings {
+		if b := &d.bindings[i]; c.ppid == b.PPID || c.ppid == b.swapped {
+			return b, used
+		}
+	}
+	if c.message != 0 && !c.begins {
+		return nil, used
+	}
+	ppid := min(c.ppid, bits.ReverseBytes32(c.ppid))
+	if isDTLS(ppid) || c.begins && looksLikeDTLS(c.payload) {
+		return nil, skipDTLS
+	}
+	if b := byPort(d.extraPorts, p.ends); b != nil {
+		return b, used
+	}
+	if isNeighbour(ppid) {
+		return nil, skipOtherSCTP
+	}
+	if p.way != nil && p.way.association.protocol != nil && ppid == 0 {
+		return p.way.association.protocol, used
+	}
+	if b := byPort(d.ports, p.ends); b != nil {
+		return b, used
+	}
+	return nil, skipOtherSCTP
+}
+
+func byPort(ports map[uint16]*binding, e ends) *binding {
+	if b := ports[min(e.src.Port(), e.dst.Port())]; b != nil {
+		return b
+	}
+	return ports[max(e.src.Port(), e.dst.Port())]
+}
+
+// isDTLS knows the PPIDs of Diameter, NGAP, XnAP, F1AP and E1AP inside DTLS.
+func isDTLS(ppid uint32) bool { return ppid == 47 || ppid >= 66 && ppid <= 69 }
+
+// isNeighbour knows the PPIDs of other protocols that the same nodes speak,
+// sometimes from the same port: M3UA, RUA, HNBAP, X2AP, LCS-AP, M2AP, M3AP,
+// Diameter, XnAP, E1AP and E2AP.
+func isNeighbour(ppid uint32) bool {
+	switch ppid {
+	case 3, 19, 20, 27, 29, 43, 44, 46, 61, 64, 70:
+		return true
+	}
+	return false
+}

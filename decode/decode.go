@@ -1,0 +1,126 @@
+// Package decode reads the PDUs of the public warning procedures of S1AP, NGAP,
+// F1AP, W1AP and SBc-AP into one protocol-neutral Message, and on request into
+// a tree of IEs. It records what is wrong with a PDU, and judges nothing.
+//
+// One walker reads all protocols. They differ only in their tables.
+package decode
+
+import (
+	"bytes"
+	"fmt"
+	"hash/maphash"
+
+	"github.com/pwsdump/pwsdump/capture"
+)
+
+// Protocols describes the five protocols to capture.Read.
+func Protocols() []capture.Protocol {
+	var all []capture.Protocol
+	for i := range protocols {
+		p := &protocols[i]
+		wanted := func(head []byte) bool { return p.lookup(head) != nil }
+		if Protocol(i) == W1AP {
+			wanted = mayBeW1Warning
+		}
+		all = append(all, capture.Protocol{Name: p.name, PPID: p.ppid, Port: p.port, LinkTypes: p.linkTypes, Wanted: wanted})
+	}
+	return all
+}
+
+// Decoder decodes the PDUs of one capture, in order. The zero value is ready.
+type Decoder struct {
+	walker   walker
+	builder  builder
+	storage  storage
+	requests map[uint64]*Body
+	latest   *Body
+	seed     maphash.Seed
+	w1       map[*capture.Association]*w1Numbering
+	probe    probe
+
+	brokenMessages, defectiveSize int
+}
+
+// Limits on what faulty input can make us hold. docs/limits.md lists them.
+const (
+	maxBrokenMessages = 100_000
+	maxDefectiveSize  = 96 << 20
+	maxCachedRequests = 1 << 16
+)
+
+var tooMuchDamage = fmt.Sprintf("faulty PDUs were dropped, as over %d of them or %d MiB were already held",
+	maxBrokenMessages, maxDefectiveSize>>20)
+
+// Decode returns the message in a PDU, however damaged. It reports false for a
+// PDU of another procedure.
+func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
+	spec := d.identify(pdu)
+	if spec == nil {
+		return Message{}, false
+	}
+	body, fresh := d.body(spec, pdu)
+	if body.Details != &noDetails && !d.affords(body, fresh) {
+		pdu.Drop(tooMuchDamage)
+		return Message{}, false
+	}
+	return Message{pdu.Keep(), body}, true
+}
+
+func (d *Decoder) identify(pdu *capture.PDU) *messageSpec {
+	for i := range protocols {
+		if p := &protocols[i]; p.name == pdu.Protocol && Protocol(i) == W1AP {
+			return d.identifyW1(pdu)
+		} else if p.name == pdu.Protocol {
+			return p.lookup(pdu.Data)
+		}
+	}
+	return nil
+}
+
+// body decodes a request once, however many nodes get it.
+func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh bool) {
+	if spec.kind != WriteRequest && spec.kind != CancelRequest || pdu.Cut != "" || spec.numbering != nil {
+		return d.decode(spec, pdu), true
+	}
+	same := func(b *Body) bool { return b != nil && b.spec == spec && bytes.Equal(b.raw, pdu.Data) }
+	if same(d.latest) {
+		return d.latest, false
+	}
+	if d.requests == nil || len(d.requests) == maxCachedRequests {
+		d.requests, d.seed = map[uint64]*Body{}, maphash.MakeSeed()
+	}
+	key := maphash.Bytes(d.seed, pdu.Data)
+	if d.latest = d.requests[key]; same(d.latest) {
+		return d.latest, false
+	}
+	if d.latest = d.decode(spec, pdu); d.defectiveSize <= maxDefectiveSize || len(d.latest.Defects) == 0 {
+		d.requests[key] = d.latest
+	}
+	return d.latest, true
+}
+
+func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
+	raw := d.storage.octets.copy(pdu.Data)
+	d.builder.reset(spec, raw, pdu.Cut)
+	d.walker.message(&d.builder, nil)
+	return d.storage.keep(&d.builder)
+}
+
+// affords charges a faulty message about what it will cost to track.
+func (d *Decoder) affords(body *Body, fresh bool) bool {
+	const bodyCost, cellCost, defectCost = 1024, 256, 256
+	broken := body.Cut != ""
+	if !broken && len(body.Defects) == 0 {
+		return true
+	}
+	for _, defect := range body.Defects {
+		broken = broken || defect.Kind == Malformed || defect.Kind == MissingIE
+	}
+	if broken {
+		d.brokenMessages++
+	}
+	if fresh {
+		d.defectiveSize += bodyCost + 2*len(body.raw) + cellCost*(len(body.Cells)+len(body.Areas)) + defectCost*len(body.Defects)
+	}
+	return (!broken || d.brokenMessages <= maxBrokenMessages) && (!fresh || d.defectiveSize <= maxDefectiveSize)
+}

@@ -1,0 +1,266 @@
+package decode
+
+import (
+	"bytes"
+
+	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/internal/geo"
+	"github.com/pwsdump/pwsdump/internal/ident"
+)
+
+// Identities, each with a String method that gives its name in reports.
+type (
+	// Cell is an E-UTRA or NR cell.
+	Cell = ident.Cell
+	// Area is a tracking area or an emergency area.
+	Area = ident.Area
+	// Node is the ID of a base station or a DU.
+	Node = ident.Node
+	// NID is the ID of a private network, or zero.
+	NID = ident.NID
+	// Shape is a part of a geo-fence.
+	Shape = geo.Shape
+)
+
+// Protocol is the interface on which a message travels.
+type Protocol uint8
+
+// The protocols.
+const (
+	S1AP Protocol = iota
+	NGAP
+	F1AP
+	W1AP
+	SBcAP
+)
+
+// String is the name in JSON and on the command line, such as "sbcap".
+func (p Protocol) String() string { return protocols[p].name }
+
+// Title is the name as the specification writes it, such as "SBc-AP".
+func (p Protocol) Title() string { return protocols[p].title }
+
+// Kind is what a message does, whatever its protocol calls it.
+type Kind uint8
+
+// The kinds. Those up to Failure are warning messages, the rest their context.
+const (
+	WriteRequest Kind = iota
+	WriteResponse
+	WriteIndication
+	CancelRequest
+	CancelResponse
+	CancelIndication
+	Restart
+	Failure
+	ErrorIndication
+	Setup
+	SetupResponse
+	Update
+)
+
+func (k Kind) String() string {
+	return [...]string{
+		"write-request", "write-response", "write-indication", "cancel-request", "cancel-response", "cancel-indication",
+		"restart", "failure", "error-indication", "setup", "setup-response", "configuration-update",
+	}[k]
+}
+
+// IsWarning reports whether the kind belongs to a warning procedure.
+func (k Kind) IsWarning() bool { return k <= Failure }
+
+// Field is a set of the things that a message can carry.
+type Field uint32
+
+// The fields.
+const (
+	FieldMessageID Field = 1 << iota
+	FieldSerial
+	FieldTransaction
+	// FieldList is a request's warning area, or the cells that any other
+	// warning message reports.
+	FieldList
+	FieldPeriod
+	FieldBroadcasts
+	FieldConcurrent
+	FieldWarningType
+	// FieldContents is present in any form; FieldText only if well formed.
+	FieldContents
+	FieldText
+	FieldFence
+	FieldCancelAll
+	FieldNotification
+	FieldCause
+	FieldDiagnostics
+	FieldNode
+	// FieldAreas is the areas of a Setup, an update or a restart.
+	FieldAreas
+	// FieldServed is the cells of an F1 Setup or update.
+	FieldServed
+
+	// SBc-AP only.
+	FieldRoute
+	FieldUnknownAreas
+	FieldEmptyNodes
+	FieldRATSelector
+	FieldTestFlag
+
+	fieldNID
+	fieldLongPeriod
+	fieldCoding
+	fieldSystemInformation
+	fieldMoreSIBs
+)
+
+// Message is one decoded PDU.
+type Message struct {
+	capture.Origin
+	*Body
+}
+
+// Body is what a PDU says. Requests with the same bytes share one: do not
+// change it.
+type Body struct {
+	Protocol      Protocol
+	Kind          Kind
+	MessageID     uint16
+	Serial        uint16
+	TransactionID uint16
+	present       Field
+	unknown       Field
+	// Cells and Areas are in wire order. Of a list that broke off, they hold
+	// the part before the break.
+	Cells   []Cell
+	Areas   []Area
+	reports []cellReport // beside Cells, if any cell has a count or an area
+	raw     []byte
+	spec    *messageSpec
+	*Details
+}
+
+type cellReport struct {
+	broadcasts uint16
+	area       uint16 // its place in Areas, from 1
+}
+
+// Details is what most messages do not have. It is never nil.
+type Details struct {
+	NID NID
+	// Period is the effective repetition period in seconds.
+	Period     uint32
+	Broadcasts uint16
+
+	WarningType uint16
+	// Text is all that could be read. Data describes contents that are no text.
+	Text, Language, Data string
+	Shapes               []Shape
+	// SIB is the type of the system information block, on F1 and W1.
+	SIB uint8
+	// NotifiedID and NotifiedSerial are F1AP's Notification Information.
+	NotifiedID, NotifiedSerial uint16
+
+	// Node names the sender; on SBc-AP, the base station that is meant.
+	Node     Node
+	NodeName string
+	// RemovedCells are those that an F1 update takes away.
+	RemovedCells []Cell
+
+	// SBc-AP's routing list, unknown tracking areas, and nodes without a list.
+	Route, UnknownAreas []Area
+	EmptyNodes          []Node
+
+	// Cause is in words. Accepted is SBc-AP's cause 0.
+	Cause       string
+	Accepted    bool
+	Diagnostics Diagnostics
+
+	Defects []Defect
+	// Cut says why the capture has only the start of the PDU, if so.
+	Cut string
+
+	contents, fence []byte
+}
+
+// Diagnostics is what a node says about a message that it found fault with.
+type Diagnostics struct {
+	// Words is the Criticality Diagnostics, for people.
+	Words string
+	// About is the kind of the faulty message, if NamesWarning.
+	About        Kind
+	NamesWarning bool
+	// Notice is set if the node says that it went on regardless.
+	Notice bool
+	// TransactionID is that of the faulty message, if NamesTransaction.
+	TransactionID    uint16
+	NamesTransaction bool
+}
+
+// DefectKind says how a message breaks its definition.
+type DefectKind uint8
+
+// The kinds of defect.
+const (
+	Malformed DefectKind = iota
+	MissingIE
+	DuplicateIE
+	MisorderedIE
+	UnknownIE
+	UnknownCriticalIE
+	MalformedContent
+	SIBMismatch
+)
+
+// Defect is one way in which a message breaks its definition.
+type Defect struct {
+	Kind DefectKind
+	// Text says where it is, what was found and what was due.
+	Text string
+}
+
+// Name is the message's name in its specification.
+func (b *Body) Name() string { return b.spec.name }
+
+// Bytes is the PDU, with the values of IEs about subscribers set to zero.
+func (b *Body) Bytes() []byte { return b.raw }
+
+// Has reports whether all of f is there and was read whole.
+func (b *Body) Has(f Field) bool { return b.present&^b.unknown&f == f }
+
+// Lacks reports whether all of f is known to be absent. What is broken or was
+// not captured, a message neither has nor lacks.
+func (b *Body) Lacks(f Field) bool { return (b.present|b.unknown)&f == 0 }
+
+// Count is the number of broadcasts reported for Cells[i], or 0.
+func (b *Body) Count(i int) uint16 {
+	if b.reports == nil {
+		return 0
+	}
+	return b.reports[i].broadcasts
+}
+
+// AreaOf is the area under which Cells[i] is listed, or 0.
+func (b *Body) AreaOf(i int) Area {
+	if b.reports == nil || b.reports[i].area == 0 {
+		return 0
+	}
+	return b.Areas[b.reports[i].area-1]
+}
+
+// Compare looks at the text, warning type and geo-fence of two write requests.
+// It returns the parts that both have, and of those the ones that differ.
+func (b *Body) Compare(other *Body) (shared, different Field) {
+	shared = b.present &^ b.unknown & other.present &^ other.unknown & (FieldText | FieldWarningType | FieldFence)
+	if b == other {
+		return shared, 0
+	}
+	if b.Text != other.Text || b.Data+other.Data != "" && !bytes.Equal(b.contents, other.contents) {
+		different |= FieldText
+	}
+	if b.WarningType != other.WarningType {
+		different |= FieldWarningType
+	}
+	if !bytes.Equal(b.fence, other.fence) {
+		different |= FieldFence
+	}
+	return shared, different & shared
+}

@@ -1,0 +1,45 @@
+package decode
+
+// storage carves small values out of large blocks: a national alert has
+// hundreds of thousands of responses, and all are kept.
+type storage struct {
+	bodies  arena[Body]
+	cells   arena[Cell]
+	areas   arena[Area]
+	reports arena[cellReport]
+	octets  arena[byte]
+}
+
+type arena[T any] struct {
+	free      []T
+	blockSize int
+}
+
+func (a *arena[T]) copy(items []T) []T {
+	const smallest, largest = 16, 8 << 10
+	n := len(items)
+	if n == 0 {
+		return nil
+	}
+	if n > largest/8 {
+		return append([]T(nil), items...)
+	}
+	if n > len(a.free) {
+		a.blockSize = min(max(2*a.blockSize, smallest, n), largest)
+		a.free = make([]T, a.blockSize)
+	}
+	kept := a.free[:n:n]
+	a.free = a.free[n:]
+	copy(kept, items)
+	return kept
+}
+
+// keep copies a finished message out of its builder.
+func (s *storage) keep(b *builder) *Body {
+	body := &s.bodies.copy([]Body{b.Body})[0]
+	body.Cells, body.Areas, body.reports = s.cells.copy(b.Cells), s.areas.copy(b.Areas), nil
+	if b.reported {
+		body.reports = s.reports.copy(b.reports)
+	}
+	return body
+}

@@ -1,0 +1,71 @@
+package cbs
+
+import "strings"
+
+type alphabet uint8
+
+const (
+	gsm7 alphabet = iota
+	binary8
+	ucs2
+	reservedAlphabet
+)
+
+// Scheme is a Data Coding Scheme (TS 23.038 §5).
+type Scheme struct {
+	alphabet   alphabet
+	language   string
+	prefixed   bool
+	header     bool
+	compressed bool
+	// Reserved is set for a value with no meaning, which is read as GSM 7-bit.
+	Reserved bool
+}
+
+var languages = map[byte]string{
+	0x00: "de", 0x01: "en", 0x02: "it", 0x03: "fr", 0x04: "es", 0x05: "nl", 0x06: "sv", 0x07: "da",
+	0x08: "pt", 0x09: "fi", 0x0a: "no", 0x0b: "el", 0x0c: "tr", 0x0d: "hu", 0x0e: "pl",
+	0x20: "cs", 0x21: "he", 0x22: "ar", 0x23: "ru", 0x24: "is",
+}
+
+// Unspecified is the scheme for GSM 7-bit in no particular language.
+const Unspecified = 0x0f
+
+// SchemeOf reads a Data Coding Scheme octet.
+func SchemeOf(dcs byte) Scheme {
+	stated := alphabet(dcs >> 2 & 3)
+	switch group := dcs >> 4; {
+	case group == 0 || group == 2 || group == 3:
+		return Scheme{language: languages[dcs]}
+	case dcs == 0x10:
+		return Scheme{prefixed: true}
+	case dcs == 0x11:
+		return Scheme{alphabet: ucs2, prefixed: true}
+	case group >= 4 && group <= 7 && stated != reservedAlphabet:
+		return Scheme{alphabet: stated, compressed: dcs&0x20 != 0}
+	case group == 9 && stated != reservedAlphabet:
+		return Scheme{alphabet: stated, header: true}
+	case group == 0xd || group == 0xe:
+		return Scheme{alphabet: binary8}
+	case dcs >= 0xf0 && dcs <= 0xf7:
+		return Scheme{alphabet: stated}
+	}
+	return Scheme{Reserved: true}
+}
+
+func (s Scheme) isText() bool { return s.alphabet != binary8 && !s.compressed }
+
+func (s Scheme) String() string {
+	words := []string{[...]string{"GSM 7-bit", "8-bit data", "UCS-2"}[s.alphabet]}
+	add := func(applies bool, word string) {
+		if applies {
+			words = append(words, word)
+		}
+	}
+	add(s.language != "", "language "+s.language)
+	add(s.prefixed, "language prefix")
+	add(s.header, "user data header")
+	add(s.compressed, "compressed")
+	add(s.Reserved, "reserved value")
+	return strings.Join(words, ", ")
+}
