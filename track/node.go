@@ -1,0 +1,263 @@
+package track
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/ident"
+)
+
+// node is a box at the end of one or more links.
+type node struct {
+	id        decode.Node
+	name      string
+	protocol  decode.Protocol
+	upper     bool
+	addresses []netip.Addr
+	links     []*link // of a lower node
+	sample    decode.Cell
+	labelled  string
+
+	// What it has shown of itself up to the present of the replay.
+	cells []*cell
+	// sites has the first cell of each site in which it reported a cell that
+	// its ID does not account for.
+	sites sortedSet[decode.Cell]
+	areas sortedSet[decode.Area]
+	// configured is set if its tracking areas are all known, from a Setup.
+	configured bool
+	restarted  ref
+	setups     []int64 // all of them, with hindsight
+
+	// The latest tally of a funnel that counted it.
+	asked, accepted int
+}
+
+type network struct {
+	tallies int
+	links   []*link
+	nodes   []*node
+	// For the core hop, with hindsight: who has which range of cells.
+	byRange    map[ident.Range]*node
+	rangeSizes sortedSet[decode.Cell]
+	bySite     map[decode.Cell]*node
+	// uppers has one link of each upper node.
+	uppers [hops][]*link
+}
+
+// roles names the upper and the lower end of each protocol.
+var roles = [...][2]string{
+	decode.S1AP: {"MME", "eNB"}, decode.NGAP: {"AMF", "NG-RAN node"},
+	decode.F1AP: {"gNB-CU", "gNB-DU"}, decode.W1AP: {"ng-eNB-CU", "ng-eNB-DU"},
+	decode.SBcAP: {"CBC", "MME"},
+}
+
+func (n *node) role() string {
+	switch {
+	case n.upper:
+		return roles[n.protocol][0]
+	case n.id.Kind == ident.GNB:
+		return "gNB"
+	case n.id.Kind == ident.NgENB:
+		return "ng-eNB"
+	}
+	return roles[n.protocol][1]
+}
+
+// label is the node's ID, else its address, else, in a trace without
+// addresses, its role.
+func (n *node) label() string {
+	switch {
+	case n == nil:
+		return ""
+	case n.labelled != "":
+	case n.id.Kind != 0:
+		n.labelled = n.id.String()
+	case len(n.addresses) > 0:
+		n.labelled = n.addresses[0].String()
+	default:
+		n.labelled = strings.ReplaceAll(strings.ToLower(n.role()), " ", "-")
+	}
+	return n.labelled
+}
+
+// String names the node in a sentence.
+func (n *node) String() string {
+	text := n.label()
+	if n.id.Kind == 0 && len(n.addresses) == 0 {
+		text = "the " + n.role()
+	} else if n.id.Kind == 0 {
+		text = n.role() + " " + text
+	}
+	if n.name != "" {
+		text += " (" + n.name + ")"
+	}
+	return text
+}
+
+// identified reports whether anything shows which cells are the node's.
+func (n *node) identified() bool {
+	_, ranged := n.id.Cells()
+	return ranged || len(n.sites) > 0
+}
+
+func (n *node) hasByID(c decode.Cell) bool {
+	own, ranged := n.id.Cells()
+	return ranged && own.Has(c)
+}
+
+func (n *node) addAddress(a netip.Addr) {
+	const most = 16
+	if a.IsValid() && len(n.addresses) < most && !slices.Contains(n.addresses, a) {
+		n.addresses = append(n.addresses, a)
+	}
+}
+
+type nodeKey struct {
+	protocol decode.Protocol
+	id       decode.Node
+	address  netip.Addr
+	cell     decode.Cell
+}
+
+// identifyNodes finds the links that end at the same node. Named links go
+// first, then those that reported a cell, so that the vaguer ones can join them.
+func (a *analysis) identifyNodes() {
+	uppers, known, atAddress := map[nodeKey]*node{}, make(map[nodeKey]*node, len(a.links)), make(map[nodeKey][]*node, len(a.links))
+	for _, l := range a.links {
+		key := nodeKey{protocol: l.protocol, address: l.upperEnd.Addr()}
+		if l.upper = uppers[key]; l.upper == nil {
+			l.upper = &node{protocol: l.protocol, upper: true}
+			l.upper.addAddress(key.address)
+			uppers[key], a.nodes = l.upper, append(a.nodes, l.upper)
+			a.uppers[l.hop] = append(a.uppers[l.hop], l)
+		}
+	}
+	for vagueness := range 3 {
+		for _, l := range a.links {
+			if l.vagueness() == vagueness {
+				a.placeLink(l, known, atAddress)
+			}
+		}
+	}
+	for _, m := range a.messages {
+		a.survey(m)
+	}
+}
+
+func (l *link) vagueness() int {
+	switch {
+	case l.id.Kind != 0:
+		return 0
+	case l.sample != 0:
+		return 1
+	}
+	return 2
+}
+
+func (a *analysis) placeLink(l *link, known map[nodeKey]*node, atAddress map[nodeKey][]*node) {
+	byID, byCell := nodeKey{protocol: l.protocol, id: l.id}, nodeKey{protocol: l.protocol, cell: l.sample}
+	byAddress := nodeKey{protocol: l.protocol, address: l.lowerEnd.Addr()}
+	if l.id.Kind == ident.DU { // whose ID is unique only within its CU
+		byID.address = l.upperEnd.Addr()
+	}
+	n := known[byID]
+	if l.id.Kind == 0 {
+		if n = known[byCell]; n == nil && byAddress.address.IsValid() {
+			n = sameNode(l, lastFew(atAddress[byAddress]))
+		}
+	}
+	if n == nil {
+		n = &node{id: l.id, protocol: l.protocol}
+		a.nodes = append(a.nodes, n)
+	}
+	if l.id.Kind != 0 {
+		known[byID] = n
+	}
+	if l.sample != 0 {
+		if known[byCell] = n; n.sample == 0 {
+			n.sample = l.sample
+		}
+	}
+	if !slices.Contains(n.addresses, byAddress.address) {
+		atAddress[byAddress] = append(atAddress[byAddress], n)
+	}
+	n.addAddress(byAddress.address)
+	l.lower, n.links = n, append(n.links, l)
+	if own, ranged := n.id.Cells(); ranged {
+		put(&a.byRange, own, n)
+		a.rangeSizes.add(own.Last - own.First)
+	}
+}
+
+// sameNode picks, among the nodes at an unnamed link's address, the one that
+// it belongs to. One address can hold several nodes, so it takes more than that.
+func sameNode(l *link, candidates []*node) *node {
+	if l.hop == hopCBC && len(candidates) > 0 {
+		return candidates[0]
+	}
+	if l.sample != 0 && l.hop == hopCore {
+		for _, n := range candidates {
+			if n.hasByID(l.sample) || n.id.Kind == 0 && n.sample.Site().Has(l.sample) {
+				return n
+			}
+		}
+	}
+	if len(candidates) != 1 {
+		return nil
+	}
+	// A node has one association to each member of a pool.
+	n := candidates[0]
+	contradicts := l.sample != 0 && (n.sample != 0 || n.id.Kind != 0) && (l.hop != hopCore || n.id.Kind != 0 || !l.sample.IsNR())
+	if contradicts || slices.ContainsFunc(lastFew(n.links), func(other *link) bool { return other.upper == l.upper }) {
+		return nil
+	}
+	return n
+}
+
+// survey notes what a message shows of its sender, for use with hindsight.
+func (a *analysis) survey(m *message) {
+	if m.isRequest() {
+		return
+	}
+	n := m.sender()
+	if n.addAddress(m.Src().Addr()); m.NodeName != "" {
+		n.name = m.NodeName
+	}
+	if m.Kind == decode.Setup {
+		n.setups = append(n.setups, m.at)
+	}
+	if m.hop() == hopCBC {
+		return
+	}
+	for i := range m.Cells {
+		if c := a.reportedCell(m, i); c.reporter == nil {
+			c.reporter, n.cells = n, append(n.cells, c)
+			if site := c.id.Site().First; m.hop() == hopCore && n.id.Kind == 0 && a.bySite[site] == nil {
+				put(&a.bySite, site, n)
+			}
+		}
+	}
+}
+
+// holder is the node that a cell belongs to by all that the capture shows.
+func (a *analysis) holder(c *cell) *node {
+	if c.reporter != nil || c.hop != hopCore {
+		return c.reporter
+	}
+	if n := a.nodeByID(c.id); n != nil {
+		return n
+	}
+	return a.bySite[c.id.Site().First]
+}
+
+func (a *analysis) nodeByID(id decode.Cell) *node {
+	for _, size := range a.rangeSizes {
+		if n := a.byRange[ident.Range{First: id &^ size, Last: id | size}]; n != nil {
+			return n
+		}
+	}
+	return nil
+}
