@@ -1,0 +1,83 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/pwsdump/pwsdump/render"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+// Set by scripts/release. Otherwise the build's own record is used.
+var version, commit string
+
+func versionLine() string {
+	built, revision := "", ""
+	if info, ok := debug.ReadBuildInfo(); ok {
+		built = strings.Trim(info.Main.Version, "()")
+		for _, setting := range info.Settings {
+			if setting.Key == "vcs.revision" {
+				revision = setting.Value[:min(12, len(setting.Value))]
+			}
+		}
+	}
+	return fmt.Sprintf("pwsdump %s (commit %s)", cmp.Or(version, built, "devel"), cmp.Or(commit, revision, "unknown"))
+}
+
+// The prose of --help and of the man page.
+const (
+	synopsis    = "pwsdump [flags] CAPTURE..."
+	tagline     = "tell which cells broadcast which public warning, and when"
+	description = `Reads packet captures of S1AP, NGAP, F1AP, W1AP and SBc-AP, and tells which
+cells broadcast which warning, which did not, and which node broke the rules.
+A CAPTURE is pcap or pcapng, plain or packed with gzip, zstd or lz4; a directory
+of such files; or "-" for standard input. Several are merged by time.`
+	valueForms = `N is decimal or 0x hex. A TIME is RFC 3339, a time of day, or +SECONDS from the
+start. A DURATION is such as 500ms or 2m. PROTO is s1ap, ngap, f1ap, w1ap or
+sbcap. A filter can be given several times, or with commas.`
+	exitCodes = `0 analysed; 1 --fail-on was met; 2 bad usage, an input that is no capture, or
+an output that cannot be written.`
+)
+
+var examples = [][2]string{
+	{"What happened?", "pwsdump alert.pcap"},
+	{"What was on air at 09:02 local time?", "pwsdump --view cells --at 09:02 --tz Europe/Berlin alert.pcap"},
+	{"Follow one node, IE by IE", "pwsdump -V --node enb:262-01-411 alert.pcap"},
+	{"Hand over a page and the evidence", "pwsdump --cells cells.csv -o report.html -w evidence.pcapng sbc.pcap s1.pcap"},
+	{"Watch a link", "tcpdump -U -w - sctp | pwsdump --view messages -"},
+}
+
+func helpText() string {
+	const width = 80
+	var out strings.Builder
+	fmt.Fprintf(&out, "Usage: %s\n\n%s\n", synopsis, description)
+	_, groups := defineFlags(&flagValues{})
+	for _, group := range groups {
+		fmt.Fprintf(&out, "\n%s:\n%s", group.title, group.flags.FlagUsagesWrapped(width))
+	}
+	fmt.Fprintf(&out, "\n%s\n\nExamples:\n", valueForms)
+	for _, example := range examples {
+		fmt.Fprintf(&out, "  # %s\n  %s\n", example[0], example[1])
+	}
+	fmt.Fprintf(&out, "\nExit status:\n  %s\n", strings.ReplaceAll(exitCodes, "\n", "\n  "))
+	return out.String()
+}
+
+// inform answers the flags that need no capture.
+func inform(s *settings, c console) (err error) {
+	switch {
+	case s.help:
+		_, err = io.WriteString(c.out, helpText())
+	case s.version:
+		_, err = fmt.Fprintln(c.out, versionLine())
+	case s.listRules:
+		err = render.ListRules(c.out, s.styled(c.out))
+	default:
+		err = render.Explain(c.out, track.Rules()[slices.Index(ruleIDs(), strings.TrimSpace(s.explain))], s.styled(c.out))
+	}
+	return writeError("standard output", err)
+}

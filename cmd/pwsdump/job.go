@@ -1,0 +1,166 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/inventory"
+	"github.com/pwsdump/pwsdump/render"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+// job is one analysis, from the inputs to the exit code.
+type job struct {
+	*settings
+	console
+	doneReading func()
+
+	inputs   []input
+	ignored  []string
+	cellList *inventory.Inventory
+	networks map[ident.PLMN]bool // only with an inventory
+
+	tracker track.Tracker
+	stream  *render.Stream
+	live    track.Live
+}
+
+func (j *job) run(ctx context.Context) (code int, err error) {
+	if err := cmp.Or(j.findInputs(), j.checkTargets()); err != nil {
+		return 0, err
+	}
+	if err := j.loadInventory(); err != nil {
+		return 0, err
+	}
+	summary, err := j.readAll(ctx)
+	j.doneReading()
+	if err != nil {
+		return 0, err
+	}
+	report, err := j.analyse(summary)
+	if err != nil {
+		return 0, err
+	}
+	if j.evidence != "" {
+		if err := j.writeFile(j.evidence, func(w io.Writer) error { return j.writeEvidence(w, report) }); err != nil {
+			return 0, err
+		}
+	}
+	err = j.writeReport(report)
+	j.tellOfGaps(summary)
+	if worst, found := report.Worst(); found && j.failOn != "" && slices.Index(severities(), worst.String()) <= slices.Index(severities(), j.failOn) {
+		return exitFailOn, err
+	}
+	return exitAnalysed, err
+}
+
+// isLive reports whether messages can be shown as they come down a pipe. A
+// filter by cell, node or time needs the whole analysis first.
+func (j *job) isLive() bool {
+	return len(j.inputs) == 1 && j.inputs[0].isPipe() && j.rendering.View == "messages" && j.rendering.Format != "html" &&
+		j.output == "" && j.cellList == nil && len(j.cells)+len(j.nodes) == 0 && j.since+j.until == ""
+}
+
+func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
+	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html"}
+	inputs := make([]capture.Input, len(j.inputs))
+	for i, in := range j.inputs {
+		inputs[i] = in.Input
+	}
+	if j.isLive() {
+		j.stream = render.NewStream(j.out, j.styled(j.out))
+	} else if bar := j.startProgress(); bar != nil {
+		defer bar.stop()
+		options.Progress = bar.add
+	}
+	var decoder decode.Decoder
+	return capture.Read(ctx, inputs, options, func(pdu *capture.PDU) error {
+		if m, ok := decoder.Decode(pdu); ok {
+			return j.take(m)
+		}
+		return nil
+	})
+}
+
+func (j *job) take(m decode.Message) error {
+	j.tracker.Add(m)
+	if j.cellList != nil {
+		j.noteNetworks(m)
+	}
+	if j.stream == nil {
+		return nil
+	}
+	if row := j.live.Row(m, j.inputs[0].Name); j.filter.Keeps(row.Warning) {
+		return writeError("standard output", j.stream.Write(row))
+	}
+	return nil
+}
+
+func (j *job) noteNetworks(m decode.Message) {
+	if j.networks == nil {
+		j.networks = map[ident.PLMN]bool{}
+	}
+	note := func(p ident.PLMN) {
+		if p != 0 {
+			j.networks[p] = true
+		}
+	}
+	if note(m.Node.PLMN); len(m.Cells) > 0 {
+		note(m.Cells[0].PLMN())
+		note(m.Cells[len(m.Cells)-1].PLMN())
+	}
+	for _, area := range slices.Concat(m.Areas[:min(8, len(m.Areas))], m.Route[:min(8, len(m.Route))]) {
+		note(area.PLMN())
+	}
+}
+
+func (j *job) analyse(summary *capture.Summary) (*track.Report, error) {
+	start, end := time.Unix(0, summary.Start), time.Unix(0, summary.End)
+	j.analysis.At = j.atTime.resolve(start, end)
+	j.filter.Since, j.filter.Until = j.sinceTime.resolve(start, end), j.untilTime.resolve(start, end)
+	if j.until != "" && j.filter.Since.After(j.filter.Until) {
+		return nil, fmt.Errorf("--since %s is after --until %s; swap them", j.since, j.until)
+	}
+	if j.cellList != nil {
+		j.cellList.Reconcile(j.networks)
+		j.analysis.Inventory = j.cellList.Cells
+		for _, note := range j.cellList.Notes {
+			j.note("%s: %s", j.inventory, note)
+		}
+	}
+	return j.tracker.Report(summary, j.analysis).Filter(j.filter), nil
+}
+
+// tellOfGaps says on standard error what the output itself does not.
+func (j *job) tellOfGaps(summary *capture.Summary) {
+	const most = 5
+	notes := slices.Concat(j.ignored, summary.Ignored)
+	for i := range notes {
+		notes[i] = "passed over " + notes[i]
+	}
+	o := j.rendering
+	whole := o.Format == "html" || (o.View == "" || o.View == "report") && o.Format != "csv" && o.Format != "jsonl"
+	for _, file := range summary.Files {
+		for _, p := range file.Problems {
+			if !whole && o.View != "findings" {
+				notes = append(notes, fmt.Sprintf("%s, frame %d: %s", file.Name, p.Frame, p.Cause))
+			}
+		}
+	}
+	for _, note := range notes[:min(most, len(notes))] {
+		j.note("%s", note)
+	}
+	if len(notes) > most {
+		j.note("and %d more such notes", len(notes)-most)
+	}
+	if summary.Interrupted {
+		j.note("interrupted: the output is partial, and covers only what was read")
+	}
+}

@@ -1,0 +1,180 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"golang.org/x/term"
+
+	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/internal/atomicfile"
+	"github.com/pwsdump/pwsdump/render"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+func isTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// styled fits the options to where the output goes.
+func (s *settings) styled(w io.Writer) render.Options {
+	o := s.rendering
+	if f, ok := w.(*os.File); ok && isTerminal(f) {
+		o.Width, _, _ = term.GetSize(int(f.Fd()))
+		// The classic Windows console shows escape codes as text.
+		capable := os.Getenv("TERM") != "dumb" && (os.PathSeparator == '/' || os.Getenv("WT_SESSION")+os.Getenv("TERM") != "")
+		o.Color = capable && os.Getenv("NO_COLOR") == ""
+	}
+	if columns, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil && columns > 0 && o.Width == 0 && s.output == "" {
+		o.Width = columns
+	}
+	const narrowest = 30
+	if o.Width > 0 {
+		o.Width = max(o.Width, narrowest)
+	}
+	o.Version, o.Command = versionLine(), shellWords(append([]string{"pwsdump"}, s.args...))
+	var context []string
+	for _, flag := range []struct {
+		name   string
+		values []string
+	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--cells", []string{s.inventory}}} {
+		for _, value := range flag.values {
+			if value != "" {
+				context = append(context, flag.name, value)
+			}
+		}
+	}
+	if o.Inputs = shellWords(append(context, s.paths...)); len(s.paths) > 4 {
+		o.Inputs = shellWords(context) + " CAPTURE..."
+	}
+	return o
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_./:+,=@%-]+$`)
+
+func shellWords(words []string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if quoted[i] = word; !plainWord.MatchString(word) {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}
+
+// checkTargets finds out before a long read that a file cannot be written.
+func (j *job) checkTargets() error {
+	report, _ := filepath.Abs(j.output)
+	if evidence, _ := filepath.Abs(j.evidence); j.output != "" && report == evidence {
+		return errors.New("-o and -w name the same file; choose another name for one")
+	}
+	for _, each := range [...]struct{ flag, path string }{{"-o", j.output}, {"-w", j.evidence}} {
+		if each.path == "" {
+			continue
+		}
+		if err := j.checkTarget(each.flag, each.path); err != nil {
+			return err
+		}
+		// Opening a pipe or a device twice is not harmless.
+		if info, err := os.Stat(each.path); err != nil || info.Mode().IsRegular() || info.IsDir() {
+			trial, err := atomicfile.Create(each.path)
+			if err != nil {
+				return writeError(each.path, err)
+			}
+			trial.Discard()
+		}
+	}
+	return nil
+}
+
+func writeError(name string, err error) error {
+	var pathError *fs.PathError
+	if errors.As(err, &pathError) {
+		err = pathError.Err
+	}
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, syscall.ENOSPC):
+		return fmt.Errorf("%s: cannot be written: %w; free some space, or write elsewhere", name, err)
+	}
+	return fmt.Errorf("%s: cannot be written: %w; check the path and its permissions", name, err)
+}
+
+// writeFile leaves no draft behind, even if it is interrupted.
+func (j *job) writeFile(path string, write func(io.Writer) error) error {
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return writeError(path, err)
+	}
+	defer file.Discard()
+	interrupts, done := make(chan os.Signal, 1), make(chan struct{})
+	signal.Notify(interrupts, os.Interrupt, syscall.SIGTERM)
+	defer signal.Stop(interrupts)
+	defer close(done)
+	go func() {
+		select {
+		case <-interrupts:
+			file.Discard()
+			j.note("interrupted: %s was not written", path)
+			os.Exit(exitUsage)
+		case <-done:
+		}
+	}()
+	if err := write(file); err != nil {
+		return writeError(path, err)
+	}
+	return writeError(path, file.Commit())
+}
+
+func (j *job) writeReport(report *track.Report) error {
+	write := func(w io.Writer) error { return render.Write(w, report, j.styled(w)) }
+	switch {
+	case j.stream != nil:
+		return writeError("standard output", j.stream.Close())
+	case j.output != "":
+		return j.writeFile(j.output, write)
+	}
+	return writeError("standard output", write(j.out))
+}
+
+func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
+	start, end := report.Capture().Start, report.Capture().End
+	// What a filter by time leaves out is not absent.
+	if since := j.filter.Since; !since.IsZero() && since.Unix() > 0 {
+		start = min(max(start, since.UnixNano()), end)
+	}
+	if until := j.filter.Until; !until.IsZero() && until.Unix() <= end/1e9 {
+		end = max(min(end, until.UnixNano()), start)
+	}
+	file, err := capture.NewWriter(w, j.protocols, start, end)
+	if err != nil {
+		return err
+	}
+	for m := range report.Story() {
+		var comments []string
+		for _, f := range m.Findings {
+			doubt := ""
+			if !f.Certain {
+				doubt = ", not certain"
+			}
+			comments = append(comments, render.Safe(fmt.Sprintf("%s (%s%s): %s. Basis: %s. Originally frame %d of %s.",
+				f.Rule, f.Severity, doubt, f.Summary, f.Spec, f.Frame, filepath.Base(f.File))))
+		}
+		pdu := capture.PDU{Origin: m.Origin, Protocol: m.Protocol.String(), Data: m.Bytes(), Cut: m.Cut}
+		if err := file.Write(&pdu, comments); err != nil {
+			return err
+		}
+	}
+	return file.Flush()
+}

@@ -1,0 +1,200 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/render"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+// settings is a command line that has been checked.
+type settings struct {
+	flagValues
+	args, paths []string
+	protocols   []capture.Protocol
+	analysis    track.Options
+	filter      track.Filter
+	rendering   render.Options
+	// These may count from the capture's start.
+	atTime, sinceTime, untilTime moment
+}
+
+func (s *settings) informs() bool { return s.help || s.version || s.listRules || s.explain != "" }
+
+func parseFlags(args []string) (*settings, error) {
+	s := &settings{args: args, protocols: decode.Protocols()}
+	flags, _ := defineFlags(&s.flagValues)
+	if err := flags.Parse(args); err != nil {
+		return nil, flagError(err, flags)
+	}
+	var empty error
+	flags.Visit(func(f *pflag.Flag) {
+		if value := f.Value.String(); value == "" || value == "[]" || value == `[""]` {
+			empty = fmt.Errorf("--%s has an empty value; see pwsdump --help", f.Name)
+		}
+	})
+	s.paths = append(slices.Clone(s.read), flags.Args()...)
+	if err := cmp.Or(empty, s.checkOutput(), s.checkRules(), s.checkFilters(), s.checkTimes(), s.checkDecoding()); err != nil {
+		return nil, err
+	}
+	if len(s.paths) == 0 && !s.informs() {
+		return nil, errors.New(`no capture was named; try "pwsdump capture.pcap", or see pwsdump --help`)
+	}
+	return s, nil
+}
+
+func flagError(err error, flags *pflag.FlagSet) error {
+	var unknown *pflag.NotExistError
+	if errors.As(err, &unknown) && len(unknown.GetSpecifiedName()) > 1 {
+		var names []string
+		flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+		return fmt.Errorf("%w; did you mean --%s? See pwsdump --help", err, nearest(unknown.GetSpecifiedName(), names))
+	}
+	return fmt.Errorf("%w; see pwsdump --help", err)
+}
+
+// oneOf checks a value that may be left out.
+func oneOf(flag, value string, allowed []string) error {
+	if value == "" || slices.Contains(allowed, value) {
+		return nil
+	}
+	return fmt.Errorf("%s %q is not known; use one of: %s", flag, value, strings.Join(allowed, ", "))
+}
+
+var extensions = map[string]string{
+	".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".html": "html", ".htm": "html",
+}
+
+func (s *settings) checkOutput() error {
+	if s.output == "-" {
+		s.output = ""
+	}
+	extension := strings.ToLower(filepath.Ext(s.output))
+	o := render.Options{View: s.view, Format: cmp.Or(s.format, extensions[extension], "text"), Trees: s.trees, Hex: s.hex}
+	detailed := s.trees || s.hex
+	if o.View == "" && detailed && o.Format != "json" && o.Format != "html" {
+		o.View = "messages"
+	}
+	s.rendering = o
+	switch {
+	case detailed && o.View != "" && o.View != "messages" && o.View != "report" && (o.View != "findings" || o.Format != "text") && slices.Contains(render.Views(), o.View):
+		return fmt.Errorf("-V and -x show messages, which the %s view has none of; use --view messages", o.View)
+	case s.format == "" && (extension == ".pcap" || extension == ".pcapng"):
+		return fmt.Errorf("-o %s would not be a capture; use -w to write one", s.output)
+	case s.evidence == "-":
+		return errors.New("-w needs the name of a file, since the report goes to standard output")
+	}
+	return cmp.Or(oneOf("--view", o.View, render.Views()), oneOf("--format", o.Format, render.Formats()))
+}
+
+func (s *settings) checkRules() error {
+	for i, id := range append(s.disabled, s.explain) {
+		if trimmed := strings.TrimSpace(id); id != "" && !slices.Contains(ruleIDs(), trimmed) {
+			return fmt.Errorf("there is no rule %q; did you mean %s? --list-rules names them all", id, nearest(id, ruleIDs()))
+		} else if i < len(s.disabled) {
+			s.analysis.Disabled = append(s.analysis.Disabled, trimmed)
+		}
+	}
+	return oneOf("--fail-on", s.failOn, severities())
+}
+
+func (s *settings) checkFilters() (err error) {
+	numbers := func(flag string, values []string) (parsed []uint16) {
+		for _, value := range values {
+			n, bad := ident.ParseNumber(strings.TrimSpace(value), 16)
+			if parsed = append(parsed, uint16(n)); bad != nil {
+				err = fmt.Errorf("%s %q is not a number from 0 to 65535; write it in decimal or with 0x", flag, value)
+			}
+		}
+		return parsed
+	}
+	s.filter = track.Filter{
+		Cells: alternatives(s.cells), Nodes: alternatives(s.nodes),
+		MessageIDs: numbers("--msg-id", s.messageIDs), Serials: numbers("--serial", s.serials),
+	}
+	return err
+}
+
+// alternatives splits at commas, and keeps the whole too, as a name may have one.
+func alternatives(values []string) (all []string) {
+	for _, value := range values {
+		all = append(all, value)
+		for part := range strings.SplitSeq(value, ",") {
+			if part = strings.TrimSpace(part); part != "" && part != value {
+				all = append(all, part)
+			}
+		}
+	}
+	return all
+}
+
+func (s *settings) checkDecoding() error {
+	var names []string
+	for _, p := range s.protocols {
+		names = append(names, p.Name)
+	}
+	for _, rule := range s.decodeAs {
+		selector, name, _ := strings.Cut(strings.ToLower(strings.ReplaceAll(rule, " ", "")), ",")
+		layer, values, _ := strings.Cut(selector, "==")
+		low, high, isRange := strings.Cut(values, "-")
+		if !isRange {
+			high = low
+		}
+		first, badFirst := ident.ParseNumber(low, 16)
+		last, badLast := ident.ParseNumber(high, 16)
+		if layer != "sctp.port" && layer != "dlt" || badFirst != nil || badLast != nil || first > last || name == "" {
+			return fmt.Errorf("-d %q is not understood; write sctp.port==N,PROTO or dlt==N,PROTO", rule)
+		}
+		name = strings.ReplaceAll(name, "-", "")
+		if err := oneOf("-d: the protocol", cmp.Or(name, "-"), names); err != nil {
+			return err
+		}
+		for i := range s.protocols {
+			list := &s.protocols[i].ExtraPorts
+			if layer == "dlt" {
+				list = &s.protocols[i].LinkTypes
+			}
+			*list = slices.DeleteFunc(slices.Clone(*list), func(n uint16) bool { return uint64(n) >= first && uint64(n) <= last })
+			for n := first; n <= last && s.protocols[i].Name == name; n++ {
+				*list = append(*list, uint16(n))
+			}
+		}
+	}
+	return nil
+}
+
+// nearest picks the name that takes the fewest edits, or that holds the word.
+func nearest(word string, names []string) string {
+	word = strings.ToLower(word)
+	cost := func(name string) int {
+		if len(word) > 3 && strings.Contains(name, word) {
+			return 1
+		}
+		row := make([]int, len(name)+1)
+		for j := range row {
+			row[j] = j
+		}
+		for i := range len(word) {
+			diagonal := row[0]
+			row[0]++
+			for j := range len(name) {
+				if word[i] != name[j] {
+					diagonal++
+				}
+				diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			}
+		}
+		return row[len(name)]
+	}
+	return slices.MinFunc(names, func(a, b string) int { return cost(a) - cost(b) })
+}

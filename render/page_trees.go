@@ -1,0 +1,73 @@
+package render
+
+import (
+	"fmt"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+// pageTree is an IE as the page's script takes it.
+type pageTree struct {
+	Words    string      `json:"w"`
+	Where    string      `json:"b,omitempty"`
+	Defects  []string    `json:"d,omitempty"`
+	Children []*pageTree `json:"c,omitempty"`
+}
+
+// treeStore holds each cited message's tree once.
+type treeStore struct {
+	report *track.Report
+	trees  []*pageTree
+	bodies map[*decode.Body]int
+	size   int
+}
+
+// add returns a message's label and the place of its tree, or -1 once the
+// trees would pass limit.
+func (s *treeStore) add(frame string, message, limit int) (label string, place int) {
+	m := s.report.Message(message)
+	label = frame + ": " + m.Name()
+	if place, known := s.bodies[m.Body]; known {
+		return label, place
+	}
+	if s.size > limit {
+		return label, -1
+	}
+	if s.bodies == nil {
+		s.bodies = map[*decode.Body]int{}
+	}
+	s.bodies[m.Body], s.trees = len(s.trees), append(s.trees, s.convert(m.Tree(), s.size+treeBudget/8))
+	return label, len(s.trees) - 1
+}
+
+func (s *treeStore) convert(n *decode.IE, limit int) *pageTree {
+	const mostChildren, longestValue, overhead = 32, 3000, 24
+	t := &pageTree{
+		Words:   Safe(joined(": ", n.Name, joined(" ", clip(n.Value, longestValue), when(n.Meaning != "", "["+n.Meaning+"]")))),
+		Where:   ieWhere(n),
+		Defects: each(n.Defects[:min(len(n.Defects), mostChildren)], Safe),
+	}
+	s.size += overhead + len(t.Words) + len(t.Where) + 200*len(t.Defects)
+	left := 0
+	for i, child := range n.Children {
+		if (i < mostChildren || hasDefect(child)) && s.size < limit {
+			t.Children = append(t.Children, s.convert(child, limit))
+		} else {
+			left++
+		}
+	}
+	if left > 0 {
+		t.Children = append(t.Children, &pageTree{Words: fmt.Sprintf("… and %s more; -V shows all", number(left))})
+	}
+	return t
+}
+
+func hasDefect(n *decode.IE) bool {
+	for _, child := range n.Children {
+		if hasDefect(child) {
+			return true
+		}
+	}
+	return len(n.Defects) > 0
+}
