@@ -3,6 +3,7 @@ package capture
 import (
 	"net/netip"
 	"slices"
+	"sync/atomic"
 )
 
 // Origin says where and when a PDU was seen.
@@ -26,7 +27,7 @@ func (o *Origin) Dst() netip.AddrPort { return o.path.dst }
 
 // Association is the link that carried the PDU. It is final once Read returns:
 // until then, a later packet can show that two of them are one.
-func (o *Origin) Association() *Association { return o.path.direction.association }
+func (o *Origin) Association() *Association { return o.path.direction.association() }
 
 // SentAfter reports whether one sender demonstrably sent o after other,
 // whatever their times say.
@@ -49,12 +50,10 @@ func (o *Origin) MissedFromReceiver(from, to int64) bool {
 // Association is the link between two SCTP endpoints, over all its paths and
 // across restarts on the same ports.
 type Association struct {
-	sides    [2]*direction
-	protocol *binding
-	watches  []*watch
-	epoch    uint32
-	kept     bool
-	closed   int64
+	sides   [2]*direction
+	watches []*watch
+	epoch   uint32
+	closed  int64
 	// unheard tracks a direction of which only acknowledgements were captured.
 	unheard *tsnSet
 }
@@ -104,20 +103,35 @@ func (a *Association) watchedBy(w *watch) {
 
 // direction is one way of one epoch of an association.
 type direction struct {
-	path        *path // the latest used
-	watch       *watch
-	association *Association
-	lastSeen    int64
-	tsns        tsnSet
+	// What each packet touches comes first, to share cache lines.
+	key      tagKey
+	between  addresses // of path
+	watch    *watch
+	protocol *binding
+	lastSeen int64
+	lastAck  uint32
+	epoch    uint32
+	tsns     tsnSet
 
-	key     tagKey
-	epoch   uint32
-	side    uint8
-	bare    bool // not carried by SCTP
-	paths   []*path
+	path    *path // the latest used
+	others  []*path
+	first   path
 	older   *direction // before a restart
 	sameTag *direction // of another association, by chance
+	side    uint8
+	bare    bool // not carried by SCTP
+
+	// The goroutine that handles PDUs uses these two.
+	member atomic.Pointer[Association]
+	kept   atomic.Bool
 }
+
+func (d *direction) association() *Association { return d.member.Load() }
+
+func (d *direction) use(p *path) { d.path, d.between = p, addresses{p.src.Addr(), p.dst.Addr()} }
+
+// reverse is the other direction, if any was seen.
+func (d *direction) reverse() *direction { return d.association().sides[1-d.side] }
 
 // ends is a sender and a receiver.
 type ends struct{ src, dst netip.AddrPort }

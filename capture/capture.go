@@ -58,25 +58,26 @@ type PDU struct {
 	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
 	Cut string
 
-	file *source
+	file  *source
+	batch *batch
 }
 
 // Keep asks that the PDU's association never be forgotten, and returns an
 // Origin that stays valid.
 func (p *PDU) Keep() Origin {
-	p.path.direction.association.kept = true
+	if kept := &p.path.direction.kept; !kept.Load() {
+		kept.Store(true)
+	}
 	return p.Origin
 }
 
 // Drop records that the receiver had to leave the PDU out, and why.
 func (p *PDU) Drop(reason string) {
-	p.file.skipped[skipOverLimit]++
-	p.file.report(p.Frame, p.Time, reason)
-	p.path.direction.tsns.lose(p.Time, p.Time)
+	p.batch.drops = append(p.batch.drops, drop{p.Origin, p.file, reason})
 }
 
-// Read merges the inputs by time and calls handle for each wanted PDU. One that
-// stays incomplete comes late, after all hope for the rest of it.
+// Read merges the inputs by time and calls handle for each wanted PDU, on the
+// caller's goroutine. A PDU that stays incomplete comes late, after all hope for the rest of it.
 //
 // An input that is no capture is an error. Damage further in is not: all before
 // it is read, and the summary tells of it. When ctx ends, Read returns the
@@ -90,17 +91,19 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	}
 	defer files.close()
 
-	d := newDissector(options.Protocols, handle)
-	for d.err == nil {
-		file := files.next()
-		if file == nil {
-			d.finish()
-			break
+	r := newRelay()
+	files.onIdle(r.flush)
+	go func() {
+		defer close(r.full)
+		d := newDissector(options.Protocols, r)
+		for file := files.next(); file != nil; file = files.next() {
+			d.packet(file)
 		}
-		d.packet(file)
-	}
-	if d.err != nil {
-		return nil, d.err
+		d.finish()
+		r.flush()
+	}()
+	if err := r.serve(handle, stop); err != nil {
+		return nil, err
 	}
 	return files.summary(), nil
 }

@@ -48,19 +48,17 @@ type dissector struct {
 	runs        runs
 	seed        maphash.Seed
 
-	pdu    PDU
-	handle func(*PDU) error
-	err    error
+	relay *relay
 }
 
-func newDissector(protocols []Protocol, handle func(*PDU) error) *dissector {
+func newDissector(protocols []Protocol, r *relay) *dissector {
 	d := &dissector{
 		bindings: make([]binding, len(protocols)),
 		ports:    map[uint16]*binding{}, extraPorts: map[uint16]*binding{}, linkTypes: map[uint16]*binding{},
 		flows: newFlows(), unaddressed: map[unaddressedKey]*direction{},
 		datagrams: datagrams{byKey: map[datagramKey]*partial{}},
 		runs:      runs{byEdge: map[edge]*partial{}},
-		seed:      maphash.MakeSeed(), handle: handle,
+		seed:      maphash.MakeSeed(), relay: r,
 	}
 	for i, p := range protocols {
 		b := &d.bindings[i]
@@ -117,22 +115,23 @@ func (d *dissector) visit(way *direction) {
 	way.lastSeen = d.time
 	if way.watch != d.watch {
 		way.watch = d.watch
-		way.association.watchedBy(d.watch)
+		way.association().watchedBy(d.watch)
 	}
+}
+
+// count notes a whole PDU.
+func (at *stamp) count(b *binding) {
+	at.file.pdus[b.index]++
+	at.watch.protocols |= 1 << b.index
 }
 
 // deliver counts a PDU, and passes it on if it is wanted.
 func (d *dissector) deliver(at *stamp, b *binding, on *path, tsn uint32, data []byte, cut string) {
 	if cut == "" {
-		at.file.pdus[b.index]++
+		at.count(b)
 	}
-	at.watch.protocols |= 1 << b.index
-	if d.err != nil || !b.Wanted(data) {
-		return
+	if b.Wanted(data) {
+		origin := Origin{at.time, at.frame, at.file.index, on.direction.association().epoch, tsn, on}
+		d.relay.add(&PDU{Origin: origin, Protocol: b.Name, Data: data, Cut: cut, file: at.file})
 	}
-	d.pdu = PDU{
-		Origin:   Origin{at.time, at.frame, at.file.index, on.direction.association.epoch, tsn, on},
-		Protocol: b.Name, Data: data, Cut: cut, file: at.file,
-	}
-	d.err = d.handle(&d.pdu)
 }

@@ -76,12 +76,13 @@ type unaddressedKey struct {
 func (d *dissector) bare(b *binding, e ends, data []byte) skip {
 	var way *direction
 	if e.src.Addr().IsValid() && e.dst.Addr().IsValid() {
-		if way = d.flows.find(&e, 0); way == nil {
+		if way = d.flows.find(&addresses{e.src.Addr(), e.dst.Addr()}, newTagKey(e, 0)); way == nil {
 			way = d.flows.add(e, 0)
 		}
 	} else if way = d.unaddressed[unaddressedKey{d.watch, b}]; way == nil {
-		way = &direction{association: &Association{}}
-		way.path, way.association.sides[0] = &path{direction: way}, way
+		way = &direction{}
+		way.use(&path{direction: way})
+		way.member.Store(&Association{sides: [2]*direction{way}})
 		d.unaddressed[unaddressedKey{d.watch, b}] = way
 	}
 	way.bare = true

@@ -15,6 +15,8 @@ func newTagKey(e ends, tag uint32) tagKey {
 
 func (k tagKey) tag() uint32 { return uint32(k) }
 
+func (k tagKey) ends(between addresses) ends { return between.ends(uint16(k>>48), uint16(k>>32)) }
+
 // pathKey is ends without pointers, so that the collector need not scan it.
 type pathKey struct {
 	src, dst         [16]byte
@@ -29,35 +31,49 @@ func (e ends) key() pathKey {
 type flows struct {
 	byTag  map[tagKey]*direction
 	byPath map[pathKey]*direction
+	// recent is a cache in front of byTag, which it spares most look-ups.
+	recent *[1 << recentBits]*direction
 	// untilSweep counts down the directions that may be added.
 	untilSweep int
 }
 
 func newFlows() flows {
-	return flows{map[tagKey]*direction{}, map[pathKey]*direction{}, maxIdleDirections}
+	return flows{map[tagKey]*direction{}, map[pathKey]*direction{}, new([1 << recentBits]*direction), maxIdleDirections}
 }
 
 // maxSameTag bounds the search among directions that share ports and tag.
 const maxSameTag = 4
 
+const recentBits = 15
+
+func (f *flows) cached(key tagKey) **direction {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return &f.recent[key*goldenRatio>>(64-recentBits)]
+}
+
 // find returns the direction already known on this path, or nil.
-func (f *flows) find(e *ends, tag uint32) *direction {
-	key := newTagKey(*e, tag)
-	for d := f.byTag[key]; d != nil; d = d.sameTag {
-		if d.path.ends == *e {
-			return d
-		}
-		for _, p := range d.paths {
-			if p.ends == *e {
-				d.path = p
-				return d
-			}
-		}
-	}
-	if d := f.byPath[e.key()]; d != nil && d.key == key {
+func (f *flows) find(between *addresses, key tagKey) *direction {
+	slot := f.cached(key)
+	if d := *slot; d != nil && d.key == key && d.between == *between {
 		return d
 	}
-	return nil
+	for d := f.byTag[key]; d != nil; d = d.sameTag {
+		if d.between == *between {
+			*slot = d
+			return d
+		}
+	}
+	e := key.ends(*between)
+	d := f.byPath[e.key()]
+	if d == nil || d.key != key {
+		return nil
+	}
+	if at := slices.IndexFunc(d.others, func(p *path) bool { return p.ends == e }); at >= 0 {
+		d.use(d.others[at])
+	} else {
+		d.use(&d.first)
+	}
+	return d
 }
 
 // findElsewhere returns a direction with these ports and tag that is new to
@@ -75,28 +91,32 @@ func (f *flows) findElsewhere(e ends, tag uint32, fits func(*direction) bool) *d
 }
 
 func (f *flows) addPath(d *direction, e ends) {
-	if len(d.paths) < maxPaths {
-		d.path = &path{e, d}
-		d.paths = append(d.paths, d.path)
-		f.byPath[e.key()] = d
+	switch {
+	case d.path == nil:
+		d.first = path{e, d}
+		d.use(&d.first)
+	case len(d.others) < maxPaths:
+		d.use(&path{e, d})
+		d.others = append(d.others, d.path)
+	default:
+		return
 	}
+	f.byPath[e.key()] = d
 }
 
 // pair makes one association of two opposite directions that are still alone.
 func (f *flows) pair(d, reverse *direction) {
-	alone := func(d *direction) bool { return d.association.sides[1-d.side] == nil }
-	if reverse == nil || d.association == reverse.association || !alone(d) || !alone(reverse) {
+	alone := func(d *direction) bool { return d.reverse() == nil }
+	if reverse == nil || d.association() == reverse.association() || !alone(d) || !alone(reverse) {
 		return
 	}
-	from, to := d.association, reverse.association
+	from, to := d.association(), reverse.association()
 	newest, side := from.sides[d.side], 1-reverse.side
 	for moved := newest; moved != nil; moved = moved.older {
-		moved.association, moved.side = to, side
+		moved.member.Store(to)
+		moved.side = side
 	}
-	to.sides[side], to.kept = newest, to.kept || from.kept
-	if to.protocol == nil {
-		to.protocol = from.protocol
-	}
+	to.sides[side] = newest
 	for _, w := range from.watches {
 		to.watchedBy(w)
 	}
@@ -114,14 +134,15 @@ func (f *flows) add(e ends, tag uint32) *direction {
 		f.sweep()
 	}
 	d := &direction{key: newTagKey(e, tag)}
+	var a *Association
 	if old := f.byPath[e.key()]; old != nil {
-		d.association, d.side = old.association, old.side
+		a, d.side = old.association(), old.side
 	} else if reverse := f.byPath[e.reversed().key()]; reverse != nil {
-		d.association, d.side = reverse.association, 1-reverse.side
+		a, d.side = reverse.association(), 1-reverse.side
 	} else {
-		d.association = &Association{}
+		a = &Association{}
 	}
-	a := d.association
+	d.member.Store(a)
 	if d.older = a.sides[d.side]; d.older != nil && d.older.epoch == a.epoch {
 		a.epoch++
 	}
@@ -138,7 +159,7 @@ func (f *flows) add(e ends, tag uint32) *direction {
 }
 
 func (f *flows) index(d *direction) {
-	d.sameTag, f.byTag[d.key] = f.byTag[d.key], d
+	d.sameTag, f.byTag[d.key], *f.cached(d.key) = f.byTag[d.key], d, d
 	last := d
 	for n := 1; n < maxSameTag && last.sameTag != nil; n++ {
 		last = last.sameTag
@@ -149,8 +170,10 @@ func (f *flows) index(d *direction) {
 // sweep forgets the idler half of the directions that carried nothing of use.
 func (f *flows) sweep() {
 	f.untilSweep = maxIdleDirections / 2
+	clear(f.recent[:])
 	expendable := func(d *direction) bool {
-		return !d.association.kept || d.association.sides[d.side] != d
+		kept := d.kept.Load() || d.reverse() != nil && d.reverse().kept.Load()
+		return !kept || d.association().sides[d.side] != d
 	}
 	var times []int64
 	for _, d := range f.byPath {
@@ -165,5 +188,5 @@ func (f *flows) sweep() {
 	}
 	idle := func(d *direction) bool { return expendable(d) && d.lastSeen <= cutoff }
 	maps.DeleteFunc(f.byPath, func(_ pathKey, d *direction) bool { return idle(d) })
-	maps.DeleteFunc(f.byTag, func(_ tagKey, d *direction) bool { return idle(d) || d.association.sides[d.side] != d })
+	maps.DeleteFunc(f.byTag, func(_ tagKey, d *direction) bool { return idle(d) || d.association().sides[d.side] != d })
 }

@@ -118,6 +118,15 @@ func (m *merger) start(s *source) {
 	}
 }
 
+// onIdle has a function called before each wait for a pipe.
+func (m *merger) onIdle(idle func()) {
+	for _, s := range m.files {
+		if s.stream != nil {
+			s.stream.idle = idle
+		}
+	}
+}
+
 func (m *merger) close() {
 	for _, s := range m.files {
 		s.close()

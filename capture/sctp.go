@@ -29,10 +29,12 @@ const (
 
 // sctpPacket is the packet whose chunks are being walked.
 type sctpPacket struct {
-	ends
-	tag uint32
-	way *direction // nil until it is known to be of interest
+	between addresses
+	key     tagKey
+	way     *direction // nil until it is known to be of interest
 }
+
+func (p *sctpPacket) ends() ends { return p.key.ends(p.between) }
 
 // userData is a DATA or I-DATA chunk.
 type userData struct {
@@ -49,8 +51,8 @@ func (d *dissector) sctp(between addresses, data []byte) skip {
 	if len(data) < sctpHeaderSize+4 {
 		return d.short()
 	}
-	p := sctpPacket{ends: between.ends(binary.BigEndian.Uint16(data), binary.BigEndian.Uint16(data[2:])), tag: binary.BigEndian.Uint32(data[4:])}
-	p.way = d.flows.find(&p.ends, p.tag)
+	p := sctpPacket{between: between, key: tagKey(binary.BigEndian.Uint64(data))}
+	p.way = d.flows.find(&p.between, p.key)
 	reason, broken := skipControl, false
 	for data = data[sctpHeaderSize:]; len(data) >= 4; {
 		size := int(binary.BigEndian.Uint16(data[2:]))
@@ -70,7 +72,7 @@ func (d *dissector) sctp(between addresses, data []byte) skip {
 	}
 	switch {
 	case reason == skipOtherSCTP:
-		countBounded(d.file.otherPorts, min(p.src.Port(), p.dst.Port()))
+		countBounded(d.file.otherPorts, min(p.ends().src.Port(), p.ends().dst.Port()))
 	case (broken || d.cut) && reason != used && reason != skipDTLS && reason != skipRepeated:
 		reason = d.short()
 	}
@@ -81,32 +83,35 @@ func (d *dissector) control(p *sctpPacket, chunk []byte) {
 	switch kind := chunk[0]; {
 	case kind == chunkAbort || kind == chunkShutdownComplete:
 		// Its tag may be the peer's, so it goes by the path.
-		for _, e := range [...]ends{p.ends, p.reversed()} {
+		for _, e := range [...]ends{p.ends(), p.ends().reversed()} {
 			if way := d.flows.byPath[e.key()]; way != nil {
-				way.association.closed = d.time
+				way.association().closed = d.time
 			}
 		}
 		return
-	case p.tag == 0 && p.way == nil: // INIT
+	case p.key.tag() == 0 && p.way == nil: // INIT
 		return
 	case kind == chunkInitAck && len(chunk) >= 8:
 		d.handshake(p, binary.BigEndian.Uint32(chunk[4:]))
 	case p.way == nil:
 		// A heartbeat on a second path shows that the path is this direction's.
-		p.way = d.flows.findElsewhere(p.ends, p.tag, func(way *direction) bool {
-			return len(chunk) < 8 || kind != chunkSack || way.association.sides[1-way.side] == nil ||
-				way.association.sides[1-way.side].tsns.near(binary.BigEndian.Uint32(chunk[4:]))
+		p.way = d.flows.findElsewhere(p.ends(), p.key.tag(), func(way *direction) bool {
+			return len(chunk) < 8 || kind != chunkSack || way.reverse() == nil ||
+				way.reverse().tsns.near(binary.BigEndian.Uint32(chunk[4:]))
 		})
 	}
-	if p.way == nil && d.flows.knows(p.ends) {
-		p.way = d.flows.add(p.ends, p.tag)
+	if p.way == nil && d.flows.knows(p.ends()) {
+		p.way = d.flows.add(p.ends(), p.key.tag())
 	}
 	if p.way == nil || len(chunk) < 8 {
 		return
 	}
 	switch tsn := binary.BigEndian.Uint32(chunk[4:]); chunk[0] {
 	case chunkSack:
-		d.acknowledged(p.way, tsn)
+		if tsn != p.way.lastAck { // which also passes over the 0 of generated captures
+			p.way.lastAck = tsn
+			d.acknowledged(p.way, tsn)
+		}
 	case chunkForwardTSN:
 		p.way.tsns.skipTo(tsn)
 	}
@@ -116,13 +121,13 @@ func (d *dissector) control(p *sctpPacket, chunk []byte) {
 func (d *dissector) handshake(p *sctpPacket, reverseTag uint32) {
 	// The same handshake in another file is a copy; in this one, a restart.
 	stale := func(way *direction) bool { return way == nil || way.tsns.started && way.watch == d.watch }
-	back := p.reversed()
-	reverse := d.flows.find(&back, reverseTag)
+	back := p.ends().reversed()
+	reverse := d.flows.find(&addresses{p.between.dst, p.between.src}, newTagKey(back, reverseTag))
 	if restarted := p.way != nil && stale(p.way) || reverse != nil && stale(reverse); restarted {
 		p.way, reverse = nil, nil
 	}
 	if p.way == nil {
-		p.way = d.flows.add(p.ends, p.tag)
+		p.way = d.flows.add(p.ends(), p.key.tag())
 	}
 	if reverse == nil {
 		d.flows.add(back, reverseTag).lastSeen = d.time
@@ -130,7 +135,7 @@ func (d *dissector) handshake(p *sctpPacket, reverseTag uint32) {
 }
 
 func (d *dissector) acknowledged(way *direction, tsn uint32) {
-	a := way.association
+	a := way.association()
 	var sent *tsnSet
 	if reverse := a.sides[1-way.side]; reverse != nil {
 		if reverse.epoch != way.epoch {
@@ -143,23 +148,22 @@ func (d *dissector) acknowledged(way *direction, tsn uint32) {
 		}
 		sent = a.unheard
 	}
-	// Generated captures acknowledge 0 whatever was sent.
-	if !sent.started && tsn != 0 {
+	if !sent.started {
 		sent.restart(tsn + 1)
 		sent.next, sent.lastTime = tsn+1, d.time
 	}
 	sent.acknowledge(tsn, d.time, &d.file.tally)
 }
 
-func parseUserData(chunk []byte, cut bool) (c userData, ok bool) {
+func (c *userData) parse(chunk []byte, cut bool) (ok bool) {
 	interleaved := chunk[0] == chunkIData
 	if len(chunk) < dataHeaderSize || interleaved && len(chunk) < idataHeaderSize {
-		return c, false
+		return false
 	}
 	c.tsn, c.begins, c.ends, c.cut = binary.BigEndian.Uint32(chunk[4:]), chunk[1]&flagBegin != 0, chunk[1]&flagEnd != 0, cut
 	if !interleaved {
 		c.place, c.ppid, c.payload = c.tsn, binary.BigEndian.Uint32(chunk[12:]), chunk[dataHeaderSize:]
-		return c, true
+		return true
 	}
 	// RFC 8260 §2.1: the first fragment has the PPID where the others have their number.
 	stream, id := uint64(binary.BigEndian.Uint16(chunk[8:])), uint64(binary.BigEndian.Uint32(chunk[12:]))
@@ -169,12 +173,12 @@ func parseUserData(chunk []byte, cut bool) (c userData, ok bool) {
 	} else {
 		c.place = field
 	}
-	return c, true
+	return true
 }
 
 func (d *dissector) data(p *sctpPacket, chunk []byte, cut bool) skip {
-	c, ok := parseUserData(chunk, cut)
-	if !ok {
+	var c userData
+	if !c.parse(chunk, cut) {
 		if p.way != nil {
 			p.way.tsns.lose(d.time, d.time)
 		}
@@ -182,10 +186,10 @@ func (d *dissector) data(p *sctpPacket, chunk []byte, cut bool) skip {
 	}
 	b, reason := d.identify(p, &c)
 	if p.way == nil {
-		p.way = d.flows.findElsewhere(p.ends, p.tag, func(way *direction) bool { return way.tsns.near(c.tsn) })
+		p.way = d.flows.findElsewhere(p.ends(), p.key.tag(), func(way *direction) bool { return way.tsns.near(c.tsn) })
 	}
 	if p.way == nil && reason == used {
-		p.way = d.flows.add(p.ends, p.tag)
+		p.way = d.flows.add(p.ends(), p.key.tag())
 	}
 	if p.way == nil {
 		return reason
@@ -196,9 +200,10 @@ func (d *dissector) data(p *sctpPacket, chunk []byte, cut bool) skip {
 		return reason
 	}
 	if b != nil {
-		p.way.association.protocol = b
+		p.way.protocol = b
 	}
-	if c.begins && b.Wanted(c.payload) {
+	wanted := c.begins && b.Wanted(c.payload)
+	if wanted {
 		mark := chunkPrint{c.tsn, anyHash}
 		if !cut {
 			mark.hash = uint32(maphash.Bytes(d.seed, c.payload)) | 1
@@ -214,6 +219,8 @@ func (d *dissector) data(p *sctpPacket, chunk []byte, cut bool) skip {
 	case cut:
 		d.addStub(p.way, b, &c)
 		return d.short()
+	case c.begins && c.ends && !wanted:
+		d.count(b)
 	case c.begins && c.ends:
 		d.deliver(&d.stamp, b, p.way.path, c.tsn, c.payload, "")
 	default:
@@ -237,19 +244,30 @@ func (d *dissector) identify(p *sctpPacket, c *userData) (*binding, skip) {
 	if isDTLS(ppid) || c.begins && looksLikeDTLS(c.payload) {
 		return nil, skipDTLS
 	}
-	if b := byPort(d.extraPorts, p.ends); b != nil {
+	if b := byPort(d.extraPorts, p.ends()); b != nil {
 		return b, used
 	}
 	if isNeighbour(ppid) {
 		return nil, skipOtherSCTP
 	}
-	if p.way != nil && p.way.association.protocol != nil && ppid == 0 {
-		return p.way.association.protocol, used
+	if b := d.flows.protocolOf(p); b != nil && ppid == 0 {
+		return b, used
 	}
-	if b := byPort(d.ports, p.ends); b != nil {
+	if b := byPort(d.ports, p.ends()); b != nil {
 		return b, used
 	}
 	return nil, skipOtherSCTP
+}
+
+// protocolOf is what the packet's association has been seen to carry.
+func (f *flows) protocolOf(p *sctpPacket) *binding {
+	if p.way != nil && p.way.protocol != nil {
+		return p.way.protocol
+	}
+	if reverse := f.byPath[p.ends().reversed().key()]; reverse != nil {
+		return reverse.protocol
+	}
+	return nil
 }
 
 func byPort(ports map[uint16]*binding, e ends) *binding {

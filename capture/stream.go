@@ -10,6 +10,7 @@ import (
 // those that lie within one block.
 type stream struct {
 	fill   func() ([]byte, error) // the next block, which outdates the last
+	idle   func()                 // if set, is called before each fill
 	block  []byte
 	joined []byte
 	err    error
@@ -43,6 +44,9 @@ func (s *stream) pass(n int64, use func([]byte)) error {
 		if len(s.block) == 0 {
 			if s.err != nil {
 				return s.err
+			}
+			if s.idle != nil {
+				s.idle()
 			}
 			s.block, s.err = s.fill()
 		}

@@ -124,7 +124,7 @@ func (w *Writer) ipPackets(pdu *PDU, missing int) ([][]byte, error) {
 	ppid := w.protocols[slices.IndexFunc(w.protocols, func(p Protocol) bool { return p.Name == pdu.Protocol })].PPID
 	// The packets that tie a multihomed association's paths together are left
 	// out, so all go over its first.
-	e := way.association.firstPath(way.side)
+	e := way.association().firstPath(way.side)
 	last, known := w.previous[way]
 	skipped := tsn != last.nextTSN && (!known || !way.tsns.missed(last.time, pdu.Time))
 
@@ -164,12 +164,12 @@ func (w *Writer) ipPackets(pdu *PDU, missing int) ([][]byte, error) {
 // firstPath is the earliest path of an association, as one side sends on it.
 func (a *Association) firstPath(side uint8) ends {
 	if a.sides[0] == nil {
-		return a.sides[1].paths[0].ends
+		return a.sides[1].first.ends
 	}
 	if side == 0 {
-		return a.sides[0].paths[0].ends
+		return a.sides[0].first.ends
 	}
-	return a.sides[0].paths[0].reversed()
+	return a.sides[0].first.reversed()
 }
 
 func (w *Writer) inIP(e ends, sctp []byte) ([]byte, error) {

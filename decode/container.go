@@ -52,11 +52,11 @@ func (w *walker) field(rows []ieSpec, done *progress) *ieSpec {
 	inner := w.r.Open()
 	index := w.b.spec.row(rows, id, inner)
 	outer, outerField := w.r, w.b.field
-	row := &ieSpec{typ: unknownValue}
+	var row *ieSpec
 	if index >= 0 {
 		row = &rows[index]
 	} else {
-		row.name = fmt.Sprintf("IE %d", id)
+		row = &ieSpec{name: fmt.Sprintf("IE %d", id), typ: unknownValue}
 	}
 
 	w.r = inner

@@ -29,9 +29,13 @@ func Protocols() []capture.Protocol {
 
 // Decoder decodes the PDUs of one capture, in order. The zero value is ready.
 type Decoder struct {
+	// Lean saves memory for a caller that needs neither Body.Bytes nor Body.Tree.
+	Lean bool
+
 	walker   walker
 	builder  builder
 	storage  storage
+	scratch  []byte
 	requests map[uint64]*Body
 	latest   *Body
 	seed     maphash.Seed
@@ -100,9 +104,18 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 }
 
 func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
-	raw := d.storage.octets.copy(pdu.Data)
-	d.builder.reset(spec, raw, pdu.Cut)
-	d.walker.message(&d.builder, nil)
+	// Requests are compared by their bytes. Any other message is decoded in a
+	// copy too, since blanking writes to it.
+	transient := d.Lean && spec.kind != WriteRequest && spec.kind != CancelRequest
+	if transient {
+		d.scratch = append(d.scratch[:0], pdu.Data...)
+		d.builder.reset(spec, d.scratch, pdu.Cut)
+	} else {
+		d.builder.reset(spec, d.storage.octets.copy(pdu.Data), pdu.Cut)
+	}
+	if d.walker.message(&d.builder, nil); transient {
+		d.builder.raw = nil
+	}
 	return d.storage.keep(&d.builder)
 }
 

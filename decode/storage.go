@@ -1,5 +1,7 @@
 package decode
 
+import "slices"
+
 // storage carves small values out of large blocks: a national alert has
 // hundreds of thousands of responses, and all are kept.
 type storage struct {
@@ -11,8 +13,8 @@ type storage struct {
 }
 
 type arena[T any] struct {
-	free      []T
-	blockSize int
+	free, last []T
+	blockSize  int
 }
 
 func (a *arena[T]) copy(items []T) []T {
@@ -34,12 +36,23 @@ func (a *arena[T]) copy(items []T) []T {
 	return kept
 }
 
+// copyOrShare is for what neighbouring messages tend to have in common.
+func copyOrShare[T comparable](a *arena[T], items []T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	if !slices.Equal(a.last, items) {
+		a.last = a.copy(items)
+	}
+	return a.last
+}
+
 // keep copies a finished message out of its builder.
 func (s *storage) keep(b *builder) *Body {
 	body := &s.bodies.copy([]Body{b.Body})[0]
-	body.Cells, body.Areas, body.reports = s.cells.copy(b.Cells), s.areas.copy(b.Areas), nil
+	body.Cells, body.Areas, body.reports = s.cells.copy(b.Cells), copyOrShare(&s.areas, b.Areas), nil
 	if b.reported {
-		body.reports = s.reports.copy(b.reports)
+		body.reports = copyOrShare(&s.reports, b.reports)
 	}
 	return body
 }

@@ -47,7 +47,7 @@ func duration(d time.Duration) string {
 		return "0 s"
 	case size < 999500*time.Microsecond:
 		return fmt.Sprintf("%.3g ms", float64(d.Round(time.Microsecond))/1e6)
-	case size < time.Minute:
+	case size < 59950*time.Millisecond:
 		return fmt.Sprintf("%.3g s", d.Seconds())
 	case size < time.Hour:
 		d = d.Round(time.Second)

@@ -59,7 +59,9 @@ func (a *analysis) cell(key cellKey) *cell {
 		return a.cellList.at(number)
 	}
 	if numbers == nil {
-		numbers = map[decode.Cell]int32{}
+		// The first has room for a few cells of each node, which saves regrowing it.
+		const cellsPerLink = 4
+		numbers = make(map[decode.Cell]int32, cellsPerLink*len(a.links)*(1-min(1, len(a.cellNumbers))))
 		put(&a.cellNumbers, cellKey{nid: key.nid, hop: key.hop}, numbers)
 	}
 	c, number := a.cellList.add()

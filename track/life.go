@@ -69,6 +69,7 @@ type lifecycles struct {
 
 	// Buffers.
 	listed, targets []*cell
+	spans           []int64
 	adopted         map[adoption]bool
 }
 

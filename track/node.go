@@ -234,7 +234,7 @@ func (a *analysis) survey(m *message) {
 	}
 	for i := range m.Cells {
 		if c := a.reportedCell(m, i); c.reporter == nil {
-			c.reporter, n.cells = n, append(n.cells, c)
+			c.reporter, n.cells = n, append(slices.Grow(n.cells, len(m.Cells)-i), c)
 			if site := c.id.Site().First; m.hop() == hopCore && n.id.Kind == 0 && a.bySite[site] == nil {
 				put(&a.bySite, site, n)
 			}

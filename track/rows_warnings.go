@@ -61,11 +61,32 @@ const examplesOfState = 12
 type warningTotals struct {
 	byState          [states]int
 	cells, confirmed [hops]int
-	starts           []int64
+	starts           []confirmation
+	everOnAir        int
 	examples         []*life
 	lastOnAir        int64
 	perhapsOnAir     int
 	kept             bool
+}
+
+// confirmation is a message, and how many cells it first put on air.
+type confirmation struct {
+	message ref
+	cells   int32
+}
+
+// startTimes gives the times of the first, the median and the last cell.
+func (r *Report) startTimes(t *warningTotals) (first, median, last time.Duration) {
+	slices.SortFunc(t.starts, func(x, y confirmation) int { return cmp.Compare(x.message, y.message) })
+	nth := func(n int) time.Duration {
+		i := 0
+		for ; n >= int(t.starts[i].cells); i++ {
+			n -= int(t.starts[i].cells)
+		}
+		return time.Duration(r.a.message(t.starts[i].message).at)
+	}
+	low, high := nth((t.everOnAir-1)/2), nth(t.everOnAir/2)
+	return nth(0), low + (high-low)/2, nth(t.everOnAir - 1)
 }
 
 // Warnings gives the warnings in order of their first message.
@@ -89,7 +110,12 @@ func (r *Report) Warnings() []WarningRow {
 			t.examples = append(t.examples, l)
 		}
 		if t.kept = t.kept || r.keepsLife(l); l.firstStart != 0 {
-			t.starts = append(t.starts, r.a.message(l.firstStart).at)
+			if last := len(t.starts) - 1; last >= 0 && t.starts[last].message == l.firstStart {
+				t.starts[last].cells++
+			} else {
+				t.starts = append(t.starts, confirmation{l.firstStart, 1})
+			}
+			t.everOnAir++
 			t.lastOnAir = max(t.lastOnAir, r.onAirUntil(l))
 		}
 	}
@@ -121,7 +147,7 @@ func (r *Report) warningRow(w *warning, t *warningTotals) WarningRow {
 	serial := cbs.Serial(w.serial)
 	row := WarningRow{
 		WarningID: idOf(w), Category: cbs.Category(w.id), Scope: serial.Scope().String(), MessageCode: serial.Code(), UpdateNumber: serial.Update(),
-		Period: Absent, Broadcasts: Absent, Confirmed: len(t.starts), ByState: map[State]int{}, PerhapsOnAir: t.perhapsOnAir,
+		Period: Absent, Broadcasts: Absent, Confirmed: t.everOnAir, ByState: map[State]int{}, PerhapsOnAir: t.perhapsOnAir,
 		FirstCell: Absent, MedianCell: Absent, LastCell: Absent,
 	}
 	for s, n := range t.byState {
@@ -153,7 +179,7 @@ func (r *Report) warningRow(w *warning, t *warningTotals) WarningRow {
 		row.Hops, above = append(row.Hops, hop), first
 	}
 	if len(t.starts) > 0 {
-		first, median, last := spread(t.starts)
+		first, median, last := r.startTimes(t)
 		row.FirstOnAir, row.LastOnAir = timeOf(int64(first)), timeOf(t.lastOnAir)
 		// A confirmation before the request is of another request, or by another clock.
 		if since := time.Duration(row.Requested.UnixNano()); !row.Requested.IsZero() && first >= since {
@@ -186,7 +212,7 @@ func (row *WarningRow) addContent(m *message) {
 func (r *Report) hopRow(w *warning, h hop, t *warningTotals) Hop {
 	row := Hop{Name: [hops]string{"cbc", "core", "du"}[h], Cells: t.cells[h], Confirmed: t.confirmed[h], Delay: Absent}
 	r.a.tallies++
-	var times []int64
+	times := r.a.spans[:0]
 	for _, round := range w.rounds[h] {
 		for _, m := range round.requests {
 			if m.Kind != decode.WriteRequest || m.at > r.now {
@@ -209,6 +235,7 @@ func (r *Report) hopRow(w *warning, h hop, t *warningTotals) Hop {
 		}
 	}
 	_, row.Response, _ = spread(times)
+	r.a.spans = times
 	return row
 }
 

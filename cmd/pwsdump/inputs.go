@@ -26,6 +26,19 @@ type input struct {
 
 func (in *input) isPipe() bool { return in.info == nil || !in.info.Mode().IsRegular() }
 
+// inputSize adds up the files. With a pipe among them it is not the whole.
+func (j *job) inputSize() (total int64, whole bool) {
+	whole = true
+	for _, in := range j.inputs {
+		if in.isPipe() {
+			whole = false
+		} else {
+			total += in.info.Size()
+		}
+	}
+	return total, whole
+}
+
 // findInputs lets a directory stand for the files in it, and takes a file that
 // is named twice once.
 func (j *job) findInputs() error {

@@ -27,9 +27,10 @@ type job struct {
 	cellList *inventory.Inventory
 	networks map[ident.PLMN]bool // only with an inventory
 
-	tracker track.Tracker
-	stream  *render.Stream
-	live    track.Live
+	tracker  track.Tracker
+	messages int
+	stream   *render.Stream
+	live     track.Live
 }
 
 func (j *job) run(ctx context.Context) (code int, err error) {
@@ -80,7 +81,7 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 		defer bar.stop()
 		options.Progress = bar.add
 	}
-	var decoder decode.Decoder
+	decoder := decode.Decoder{Lean: !j.trees && !j.hex && j.evidence == "" && j.rendering.Format != "html"}
 	return capture.Read(ctx, inputs, options, func(pdu *capture.PDU) error {
 		if m, ok := decoder.Decode(pdu); ok {
 			return j.take(m)
@@ -91,6 +92,10 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 
 func (j *job) take(m decode.Message) error {
 	j.tracker.Add(m)
+	if j.messages++; j.messages == largeAnalysis {
+		size, _ := j.inputSize()
+		tuneHeap(size)
+	}
 	if j.cellList != nil {
 		j.noteNetworks(m)
 	}

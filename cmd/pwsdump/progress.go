@@ -21,14 +21,9 @@ func (j *job) startProgress() *progress {
 	if !isTerminal(j.err) {
 		return nil
 	}
-	const unknown = -1
-	var total int64
-	for _, in := range j.inputs {
-		if in.isPipe() {
-			total = unknown
-			break
-		}
-		total += in.info.Size()
+	total, known := j.inputSize()
+	if !known {
+		total = -1
 	}
 	p := &progress{done: make(chan struct{}), cleared: make(chan struct{})}
 	go p.show(j.err, total)

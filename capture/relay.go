@@ -1,0 +1,83 @@
+package capture
+
+// relay carries PDUs in batches from the goroutine that reads packets to the
+// one that handles them, so that each has a core.
+type relay struct {
+	full, empty chan *batch
+	current     *batch
+}
+
+type batch struct {
+	pdus []PDU
+	data []byte
+	// drops comes back with the PDUs that the handler had to leave out.
+	drops []drop
+}
+
+type drop struct {
+	Origin
+	file   *source
+	reason string
+}
+
+const (
+	batches   = 4
+	batchPDUs = 512
+	batchSize = 128 << 10
+)
+
+func newRelay() *relay {
+	r := &relay{full: make(chan *batch, batches), empty: make(chan *batch, batches), current: &batch{}}
+	for range batches - 1 {
+		r.empty <- &batch{}
+	}
+	return r
+}
+
+// add takes a copy of the PDU.
+func (r *relay) add(pdu *PDU) {
+	b := r.current
+	b.data = append(b.data, pdu.Data...)
+	if b.pdus = append(b.pdus, *pdu); len(b.pdus) == batchPDUs || len(b.data) >= batchSize {
+		r.flush()
+	}
+}
+
+func (r *relay) flush() {
+	if len(r.current.pdus) == 0 {
+		return
+	}
+	r.full <- r.current
+	r.current = <-r.empty
+	r.current.settle()
+}
+
+func (b *batch) settle() {
+	for _, d := range b.drops {
+		d.file.skipped[skipOverLimit]++
+		d.file.report(d.Frame, d.Time, d.reason)
+		d.path.direction.tsns.lose(d.Time, d.Time)
+	}
+	b.pdus, b.data, b.drops = b.pdus[:0], b.data[:0], b.drops[:0]
+}
+
+// serve calls handle until the reading side closes full. After an error it only
+// hands the batches back.
+func (r *relay) serve(handle func(*PDU) error, fail func()) (err error) {
+	for b := range r.full {
+		rest := b.data
+		for i := 0; i < len(b.pdus) && err == nil; i++ {
+			pdu := &b.pdus[i]
+			size := len(pdu.Data)
+			pdu.Data, pdu.batch, rest = rest[:size:size], b, rest[size:]
+			if err = handle(pdu); err != nil {
+				fail()
+			}
+		}
+		r.empty <- b
+	}
+	for len(r.empty) > 0 {
+		(<-r.empty).settle()
+	}
+	return err
+}
