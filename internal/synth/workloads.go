@@ -1,0 +1,183 @@
+package synth
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"time"
+)
+
+// Workload is a large story, whose size grows with a scale.
+type Workload struct {
+	Name string
+	// Build also says what pwsdump must find in it.
+	Build func(scale float64) (*Capture, Answer)
+}
+
+// Answer counts a story's lifecycles in one state, and its errors and warnings.
+type Answer struct {
+	State           string
+	Cells, Findings int
+}
+
+// Workloads are the benchmark's. The first three are compared with tshark; the
+// others are shapes that tempt an analysis to take quadratic time.
+var Workloads = []Workload{
+	{"haystack", haystack}, {"national", national}, {"fan-out", fanOut},
+	{"one-cell", oneCell}, {"probes", probes}, {"restart-storm", restartStorm}, {"all-at-fault", allAtFault}, {"short-links", shortLinks},
+}
+
+var sixCells = []int{0, 1, 2, 3, 4, 5}
+
+func busy(p Protocol, nodes float64) (*Capture, []*Link) {
+	c := New()
+	c.Step = 20 * time.Microsecond
+	links := make([]*Link, max(1, int(nodes)))
+	for i := range links {
+		links[i] = c.Link(p, 1, i+1)
+	}
+	return c, links
+}
+
+func numbered(n int) Alert {
+	return Flood.But(func(a *Alert) {
+		a.ID, a.Serial, a.Text = 4370+uint16(n>>14), 0x4000|uint16(n&0x3fff), fmt.Sprintf("%d: %s Do not drive through water. Follow the local radio.", n, a.Text)
+	})
+}
+
+// byArea starts or stops a warning at each node, 50 of which share a tracking area.
+func byArea(links []*Link, a Alert, step func(*Link, Alert, Where, Where)) {
+	for _, l := range links {
+		area := l.Tracking(l.Lower / 50)
+		step(l, a, area, area.And(l.Cells(sixCells...)))
+	}
+}
+
+// Subscriber is an Uplink NAS Transport on S1AP or NGAP with this payload.
+func (l *Link) Subscriber(nas []byte) PDU {
+	p := l.indication(numbers{13, 46})
+	p.add(numbers{0, 10}, Reject, number(77, 0, numbers{1<<32 - 1, 1<<40 - 1}[l.Protocol]))
+	p.add(numbers{8, 85}, Reject, number(88, 0, numbers{1<<24 - 1, 1<<32 - 1}[l.Protocol]))
+	p.add(numbers{26, 38}, Reject, func(e *encoder) { e.open(nas) })
+	return p
+}
+
+// haystack is a million packets of subscriber signalling, and one warning to 20 eNBs.
+func haystack(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 2000)
+	for _, l := range links[1000:] {
+		l.Protocol = NGAP
+	}
+	var pdus [NGAP + 1][][]byte
+	random := rand.New(rand.NewPCG(1, 1))
+	for size := range 80 {
+		const epsProtected, fiveGSProtected = "\x27", "\x7e\x02"
+		pdus[S1AP] = append(pdus[S1AP], links[0].Subscriber(append([]byte(epsProtected), make([]byte, 8+size)...)).Bytes())
+		pdus[NGAP] = append(pdus[NGAP], links[1000].Subscriber(append([]byte(fiveGSProtected), make([]byte, 8+size)...)).Bytes())
+	}
+	total := int(1e6 * scale)
+	for i := range total {
+		if i == total/3 {
+			byArea(links[:20], Flood, (*Link).Start)
+		} else if i == 2*total/3 {
+			byArea(links[:20], Flood, (*Link).Stop)
+		}
+		if l := links[random.IntN(len(links))]; i%4 == 3 {
+			l.SendBytes(i&4 == 0, nil)
+		} else {
+			l.SendBytes(i&4 == 0, pdus[l.Protocol][random.IntN(80)])
+		}
+	}
+	return c, Answer{"cancelled", 120, 0}
+}
+
+// national is four warnings to 20,000 eNBs, each started and stopped.
+func national(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 20000*scale)
+	for _, step := range []func(*Link, Alert, Where, Where){(*Link).Start, (*Link).Stop} {
+		for n := range 4 {
+			byArea(links, numbered(n), step)
+			c.Wait(time.Minute)
+		}
+	}
+	return c, Answer{"cancelled", 24 * len(links), 0}
+}
+
+// fanOut is one list of 6,000 cells, sent to each of 1,000 eNBs. A list ends at
+// 65,535 cells, and the traffic grows with the square of the nodes, so a larger
+// scale sends more warnings.
+func fanOut(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 1000*min(1, scale))
+	var all Where
+	for _, l := range links {
+		all.Cells = append(all.Cells, l.Cells(sixCells...).Cells...)
+	}
+	warnings := max(1, int(scale))
+	for n := range warnings {
+		request := links[0].Write(numbered(n), all).Bytes()
+		for _, l := range links {
+			l.SendBytes(true, request)
+			l.Send(l.Completed(numbered(n), l.Cells(sixCells...)))
+		}
+	}
+	return c, Answer{"broadcasting", warnings * len(all.Cells), 0}
+}
+
+// oneCell is 10,000 warnings that are on air together in one cell, and then stopped.
+func oneCell(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 1)
+	l, warnings := links[0], int(10000*scale)
+	for _, step := range []func(Alert, Where, Where){l.Start, l.Stop} {
+		for n := range warnings {
+			step(numbered(n), l.Cells(1), l.Cells(1))
+		}
+	}
+	return c, Answer{"cancelled", warnings, 0}
+}
+
+// probes is a month in which a CBC tests its link every minute.
+func probes(scale float64) (*Capture, Answer) {
+	const notIdentified = 3
+	c, links := busy(SBcAP, 1)
+	l, probe := links[0], Alert{ID: 1}
+	for range int(43200 * scale) {
+		request := l.Cancel(probe, None)
+		l.Send(request, l.Answer(request, probe, notIdentified))
+		c.Wait(time.Minute)
+	}
+	return c, Answer{"cancelled", 0, 0}
+}
+
+// restartStorm is 100 eNBs that restart and are reloaded 200 times each.
+func restartStorm(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 100)
+	byArea(links, Flood, (*Link).Start)
+	for range int(200 * scale) {
+		c.Wait(6 * time.Second)
+		for _, l := range links {
+			l.Send(l.Restart(l.Cells(sixCells...), l.Lower/50))
+		}
+		byArea(links, Flood, (*Link).Start)
+	}
+	return c, Answer{"broadcasting", 6 * len(links), 0}
+}
+
+// allAtFault is 10,000 eNBs, each of which leaves one of its cells out.
+func allAtFault(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 10000*scale)
+	for _, l := range links {
+		l.Start(Flood, l.Cells(sixCells...), l.Cells(sixCells[1:]...))
+	}
+	return c, Answer{"not-started", len(links), len(links)}
+}
+
+// shortLinks is 50,000 associations that carry a Setup and one other PDU.
+func shortLinks(scale float64) (*Capture, Answer) {
+	c, links := busy(S1AP, 50000*scale)
+	for _, l := range links {
+		l.Lower %= 500
+		l.Send(l.Setup("flapping", 1, None), l.Subscriber([]byte{7}))
+	}
+	last := links[len(links)-1]
+	last.Start(Flood, None, last.Cells(sixCells...))
+	return c, Answer{"broadcasting", 6, 0}
+}
