@@ -61,12 +61,16 @@ type Association struct {
 // Watched gives the stretch of time around t for which a capture was recording
 // this association. If none was, ok is false.
 func (a *Association) Watched(t int64) (from, to int64, ok bool) {
-	var all span
-	for _, part := range a.watches {
-		if w := part.whole(); w.from <= t && t <= w.to {
-			all.include(w.from)
-			all.include(w.to)
+	all := span{from: t, to: t}
+	// Files that overlap carry on for each other.
+	extend := func(part *watch) {
+		if w := part.whole(); w.from <= all.to && all.from <= w.to {
+			all = span{min(all.from, w.from), max(all.to, w.to), true}
 		}
+	}
+	for i, part := range a.watches {
+		extend(part)
+		extend(a.watches[len(a.watches)-1-i])
 	}
 	return all.from, all.to, all.set
 }

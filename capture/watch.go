@@ -75,14 +75,14 @@ func (w *watch) follow(earlier *watch, pause int64) bool {
 	return true
 }
 
-// joinAdjacent finds the remaining files of one tap, which show no protocol
-// that the earlier ones lack, and widens each whole to all its parts.
+// joinAdjacent finds the remaining files of one tap, unless they have no
+// protocol in common, and widens each whole to all its parts.
 func joinAdjacent(watches []*watch) {
 	slices.SortStableFunc(watches, func(a, b *watch) int { return cmp.Compare(a.from, b.from) })
 	const candidates = 64
 	for i, w := range watches {
 		for _, earlier := range slices.Backward(watches[max(0, i-candidates):i]) {
-			if w.protocols&^earlier.whole().protocols == 0 && w.follow(earlier, unsharedPause) {
+			if seen := earlier.whole().protocols; (seen == 0 || w.protocols == 0 || seen&w.protocols != 0) && w.follow(earlier, unsharedPause) {
 				break
 			}
 		}

@@ -69,6 +69,7 @@ func (w *walker) field(rows []ieSpec, done *progress) *ieSpec {
 		w.defect(Malformed, w.node, fmt.Sprintf("%s has the criticality 3; reject, ignore or notify was due", row.name))
 	}
 	switch {
+	case index < 0 && w.b.spec.numbering != nil && outer.Err() != nil: // what is cut short has no shape to know it by
 	case index < 0:
 		w.unknown(id, criticality)
 	case row.typ.secret:

@@ -55,7 +55,8 @@ func (w *walker) message(b *builder, root *IE) {
 
 func (w *walker) body(spec *messageSpec) {
 	extended := w.r.Flag()
-	hasExtensions := spec.extensions != nil && w.r.Flag()
+	// Where the flag could not be read, the extensions are unknown, not absent.
+	hasExtensions := spec.extensions != nil && (w.r.Flag() || w.r.Err() != nil)
 	w.container(0, spec.ies)
 	if hasExtensions {
 		w.container(1, spec.extensions)
@@ -80,6 +81,8 @@ func (w *walker) interpret() {
 		w.content()
 	case b.Kind == CancelRequest && b.Has(FieldNotification) && !b.Has(FieldCancelAll):
 		b.useNotification()
+	case b.Kind == CancelRequest && !b.Has(FieldNotification) && !b.Lacks(FieldNotification):
+		b.unknown |= FieldMessageID | FieldSerial
 	case b.Has(FieldDiagnostics) || b.Kind == ErrorIndication:
 		b.diagnose()
 	}

@@ -89,7 +89,14 @@ func (o outcome) byArea(most uint64, area, cell part) *typ {
 func describeMessageID(_ *builder, v uint64) string {
 	return fmt.Sprintf("%d: %s", v, cbs.Category(uint16(v)))
 }
-func describeSeconds(_ *builder, v uint64) string     { return fmt.Sprintf("%d s", v) }
+
+func describeSeconds(_ *builder, v uint64) string {
+	if v > 0 && v%60 == 0 {
+		return fmt.Sprintf("%d min", v/60)
+	}
+	return fmt.Sprintf("%d s", v)
+}
+
 func describeWarningType(_ *builder, v uint64) string { return cbs.WarningType(v).String() }
 func describeCoding(_ *builder, v uint64) string      { return cbs.SchemeOf(byte(v)).String() }
 func describeArea(b *builder, _ uint64) string        { return b.area.String() }

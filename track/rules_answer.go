@@ -37,7 +37,7 @@ var slowResponse = Rule{
 var unexpectedResponse = Rule{
 	ID: "unexpected-response", Severity: Warning, clauses: everywhere(ours),
 	Title:  "A response has no request",
-	Fires:  "A response answers no request in the capture. Info within the timeout of the capture's start.",
+	Fires:  "A response answers no request in the capture. Info within the timeout of the capture's start, and on W1AP before any request was recognised.",
 	Effect: "The cells that it lists are taken as reported, but their text, period and count may be unknown.",
 	Causes: "A capture that missed the request; a node that answers twice, or on the wrong association.",
 	Check:  "Look for the request on the node's other associations.",
@@ -90,6 +90,8 @@ func (a *analysis) judgeAnswer(m *message) {
 		f := a.find(&unexpectedResponse, m).doubt(m.MissedFromReceiver(m.Time-a.timeout, m.Time))
 		if m.nearStart(a.timeout) {
 			f.as(Info).say("%s sent a %s whose request must predate the capture", m.sender(), a.subject(m))
+		} else if m.Protocol == decode.W1AP && m.previous == nil {
+			f.as(Info).doubt(true).say("%s sent a %s whose request may have been passed over, as W1AP's numbers were not yet learnt", m.sender(), a.subject(m))
 		} else {
 			f.say("%s sent a %s, but the capture has no request for it; one was due before", m.sender(), a.subject(m))
 		}

@@ -23,7 +23,7 @@ var cancelNotConfirmed = Rule{
 var cancelWrongSerial = Rule{
 	ID: "cancel-wrong-serial", Severity: Warning, clauses: everywhere(ours),
 	Title:  "A cancel missed its warning by the serial number",
-	Fires:  "A cancel for a serial number that was never written stops nothing, while that identifier is on air there under another.",
+	Fires:  "A cancel for a serial number that was never written stops nothing, while that identifier is on air there under another. It is not certain if the two differ in more than the update number.",
 	Effect: "The warning goes on, while its sender believes it to be over.",
 	Causes: "A sender that raises the update number for the cancel, or has lost its record of the warning.",
 	Check:  "See whether a cancel with the right serial number followed.",
@@ -112,18 +112,25 @@ func (a *analysis) judgeWrongSerial(m *message) {
 	if w == nil || request.round.all || w.written != nil && w.written.ref < request.ref || w.stoppedSomething || request.round.taken {
 		return
 	}
+	// Another node may yet answer that it stopped this one.
+	if len(a.links) > 1 && !request.watchedFor(a.timeout) {
+		return
+	}
 	var meant []*life
 	for _, c := range a.covered(nil, request) {
 		meant = append(meant, a.otherSerials(c, w, in(Broadcasting))...)
 	}
-	if len(meant) == 0 {
+	// Under another message code it may be a warning from before the capture,
+	// which other nodes stopped before that began.
+	unrelated := !slices.ContainsFunc(meant, func(l *life) bool { return a.warningOfLife(l).serial>>4 == w.serial>>4 })
+	if len(meant) == 0 || unrelated && len(a.links) > 1 && request.nearStart(a.timeout) {
 		return
 	}
 	if m.hop() == hopCBC { // where one request has many indications
 		request.round.taken = true
 	}
 	cells := a.cellsOf(meant)
-	a.find(&cancelWrongSerial, request).in(cells).citing(m).say("%s cancelled %s, which was never written, and stopped nothing; %s is on air in %s, so that serial number was probably due",
+	a.find(&cancelWrongSerial, request).in(cells).citing(m).doubt(unrelated).say("%s cancelled %s, which no request in the capture wrote, and stopped nothing; %s is on air in %s, so that serial number was probably due",
 		request.sender(), w, some(a.warningsOf(meant), (*warning).String), a.cellWords(cells))
 }
 
@@ -136,7 +143,9 @@ type miscount struct {
 // checkCount must run before the lifecycle is cancelled.
 func (a *analysis) checkCount(l *life, m *message, reported uint16) (miscount, bool) {
 	request := a.message(l.schedule)
-	if reported == 0 || reported == 65535 || request == nil || l.state != Broadcasting && l.state != Finished ||
+	// On SBc-AP the count comes in an indication, after the Stop was accepted.
+	running := l.state == Broadcasting || l.state == Finished || l.state == CancelAccepted && l.endedAs == CancelAccepted
+	if reported == 0 || reported == 65535 || request == nil || !running ||
 		request.Period == 0 || request.Lacks(decode.FieldContents) || request.forbidsText() {
 		return miscount{}, false
 	}
@@ -150,7 +159,7 @@ func (a *analysis) checkCount(l *life, m *message, reported uint16) (miscount, b
 	}
 	due, ok := fits(onAir)
 	// A node may go on counting across a reload.
-	if _, okInAll := fits(onAir + l.onAir); ok || okInAll {
+	if _, okInAll := fits(l.onAir + m.at - max(l.ended, a.message(l.start).at)); ok || okInAll {
 		return miscount{}, false
 	}
 	return miscount{l, int64(reported), due, onAir}, true

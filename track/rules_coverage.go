@@ -55,7 +55,7 @@ var cellUnaccounted = Rule{
 	ID: "cell-unaccounted", Severity: Warning,
 	clauses: clauses{decode.S1AP: ours, decode.NGAP: ours},
 	Title:   "No node answered for some listed cells",
-	Fires:   "Listed cells belong to no node in the capture, and missing-completed-area-list did not take them. Info when only one node got the list, as in a capture of one site.",
+	Fires:   "Listed cells belong to no node in the capture, and missing-completed-area-list did not take them. Info when only one node got the list, as in a capture of one site, and when the capture began while the list was going out.",
 	Effect:  "Nothing shows that people in these cells were warned.",
 	Causes:  "A site that is down or cut off from the core; cells that no longer exist; a site on a link that was not captured.",
 	Check:   "Find the sites by the first digits of the cell identities, and look up their state at that time.",
@@ -101,16 +101,22 @@ func (a *analysis) onEmptyResponse(m *message, w *warning) {
 		f.as(Info).say(noCompletedList+", as was due: %s", n, w, excuse(m.partner))
 	case inArea == yes:
 		f.say(noCompletedList+"; one was due, and its absence means failure in all its cells%s", n, w, effect)
-	case r.scope.unknown || r.scope.isList() && r.isCutShort(a.timeout):
+	case r.scope.unknown || r.scope.isList() && (a.isCutShort(r) || r.predatesCapture(a.timeout)):
 		f.as(Info).doubt(true).say(noCompletedList+"; too little was captured to show whether one was due", n, w)
 	default:
 		f.as(Warning).doubt(true).say(noCompletedList+"; one was due if it has a cell in the area, which nothing here shows%s", n, w, effect)
 	}
 }
 
-// isCutShort reports whether the capture ends before some node's answer is due.
-func (r *round) isCutShort(timeout int64) bool {
-	return slices.ContainsFunc(lastFew(r.requests), func(m *message) bool { return m.partner == nil && !m.watchedFor(timeout) })
+// predatesCapture reports whether an answer shows that other nodes got the
+// request before the capture began.
+func (r *round) predatesCapture(timeout int64) bool {
+	return r.warning != nil && r.warning.written != nil && !r.warning.written.isRequest() && r.first().nearStart(timeout)
+}
+
+// isCutShort reports whether the capture ends before another node's answer is due.
+func (a *analysis) isCutShort(r *round) bool {
+	return len(a.links) > 1 && !r.last().watchedFor(a.timeout)
 }
 
 // hasCellIn says whether the receiver of a request has a cell in its area,
@@ -283,7 +289,7 @@ func (a *analysis) judgeStrays(r *round) {
 	}
 	m := r.first()
 	f := a.find(&cellUnaccounted, m).in(strays).doubt(m.nearStart(a.timeout))
-	if len(nodes) == 1 {
+	if len(nodes) == 1 || r.predatesCapture(a.timeout) {
 		f = f.as(Info)
 	}
 	f.say("%s sent a list of %s for %s to %s, and no node in the capture answered for %s; an answer was due for each",

@@ -143,7 +143,8 @@ func (a *analysis) judgeCompletion(m *message, answers map[*life][]*batch) {
 		if c == nil || namesake == nil {
 			continue
 		}
-		if b := a.answerBehind(m, answers[a.findLife(c, namesake)]); b != nil && b.event == notStarted {
+		// If the capture began after the request, a cell that nobody claims may have been confirmed before.
+		if b := a.answerBehind(m, answers[a.findLife(c, namesake)]); b != nil && b.event == notStarted && (b.input != unclaimedLeftOut || m.partner != nil) {
 			cells, first = append(cells, a.reportedCell(m, i)), cmp.Or(first, b)
 		}
 	}
