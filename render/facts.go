@@ -67,8 +67,8 @@ func (d *digest) facts(w *track.WarningRow, most int) []fact {
 		if w.Status == "on-air" {
 			until = "onward"
 		}
-		add("On air", fmt.Sprintf("%s %s (%s), in %s of %s", d.second(w.FirstOnAir), until,
-			duration(w.LastOnAir.Sub(w.FirstOnAir))+when(w.Status == "on-air", " so far"), number(w.Confirmed), count(w.Cells, "cell"))+
+		add("On air", fmt.Sprintf("%s %s (%s), in %s", d.second(w.FirstOnAir), until,
+			duration(w.LastOnAir.Sub(w.FirstOnAir))+when(w.Status == "on-air", " so far"), partOf(w.Confirmed, w.Cells))+
 			when(w.LastCell != track.Absent, ", the last after "+duration(w.LastCell)))
 	} else if !w.Requested.IsZero() {
 		add("Sent", joined(", ", d.second(w.Requested), schedule(w.Period, w.Broadcasts))+"; no cell was confirmed")
@@ -97,9 +97,14 @@ func (d *digest) facts(w *track.WarningRow, most int) []fact {
 	return facts
 }
 
+// partOf does not say "9 of 9": without an inventory, cells may be missing from both.
+func partOf(confirmed, known int) string {
+	return when(confirmed != known, number(confirmed)+" of ") + count(known, "cell")
+}
+
 func hopWords(h track.Hop) string {
 	noun := map[string]string{"cbc": "MME", "core": "node", "du": "DU"}[h.Name]
-	cells := fmt.Sprintf("%s of %s confirmed", number(h.Confirmed), count(h.Cells, "cell"))
+	cells := partOf(h.Confirmed, h.Cells) + " confirmed"
 	return joined("; ",
 		fmt.Sprintf("%s asked, %s accepted", count(h.Nodes, noun), number(h.Accepted))+when(h.Cells > 0, ", "+cells),
 		when(h.Delay != track.Absent, "relay added "+duration(h.Delay)+when(h.Delay < 0, " (the clocks differ)")))

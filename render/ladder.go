@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"iter"
+	"net/netip"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
@@ -31,8 +32,13 @@ type lane struct {
 }
 
 func (l *lane) title() string {
-	name := joined(" ", when(l.Role != "" && l.Level%2 == 0 || l.Level == 1, l.Role), joined(" / ", l.Node, l.also), when(l.Name != "", "("+l.Name+")"))
+	name := joined(" ", when(l.Level%2 == 0 || l.Level == 1 || isAddress(l.Node), l.Role), joined(" / ", l.Node, l.also), when(l.Name != "", "("+l.Name+")"))
 	return name + when(l.alike > 0, " and "+number(l.alike)+" alike")
+}
+
+func isAddress(node string) bool {
+	_, err := netip.ParseAddr(node)
+	return err == nil
 }
 
 func newLadder(r *track.Report, mostLanes int) *ladder {

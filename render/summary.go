@@ -201,12 +201,15 @@ func (t *text) next(d *digest) {
 	type hint struct{ command, purpose string }
 	run := func(flags string) string { return "pwsdump " + flags + " " + t.Inputs }
 	var hints []hint
+	if ports := commonest(d.all.OtherPorts); len(ports) > 0 && d.totals.Messages == 0 {
+		hints = append(hints, hint{run(fmt.Sprintf("-d sctp.port==%d,s1ap", ports[0])), "if that port is S1AP"})
+	}
 	switch {
 	case d.totals.Messages == 0 && d.totals.Nodes > 0:
 		hints = append(hints, hint{run("--view nodes"), "the nodes that named themselves"})
 		fallthrough
 	case d.totals.Messages == 0:
-		hints = append(hints, hint{"tcpdump -i any -s 0 -w alert.pcap sctp", "capture on the core's or the CBC's link, from before the alert"})
+		hints = append(hints, hint{"tcpdump -i any -s 0 -w alert.pcap sctp", "on a core node or the CBC"})
 	case len(d.warnings) == 0:
 		hints = append(hints, hint{run("--view messages"), "each message"})
 	default:

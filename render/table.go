@@ -67,7 +67,7 @@ func titles(columns []column) []string {
 
 // layout leaves out empty columns, and as many spare ones as it takes to fit.
 func (t *text) layout(columns []column, rows [][]string) []column {
-	const leastWrapped = 24
+	const leastWrapped = 16
 	var kept []column
 	for i, c := range columns {
 		for _, row := range rows {

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -136,7 +137,13 @@ func clip(s string, columns int) string {
 	return head + "…"
 }
 
-// wrap breaks at spaces, and anywhere in text that has none, as Japanese does.
+var (
+	startsWithUnit = regexp.MustCompile(`^ (ms|s|min|h|km)\b`)
+	endsWithFlag   = regexp.MustCompile(`^ --?[a-z-]+$`)
+)
+
+// wrap breaks at spaces, though not before a unit or after a flag, and anywhere
+// in text that has none, as Japanese does.
 func wrap(s string, columns int) (lines []string) {
 	for columns > 0 {
 		head, tail := cut(s, columns)
@@ -145,6 +152,9 @@ func wrap(s string, columns int) (lines []string) {
 		}
 		space := strings.LastIndexByte(head, ' ')
 		if last, _ := utf8.DecodeLastRuneInString(head); tail[0] != ' ' && space > 0 && width(string(last)) < 2 {
+			head, tail = s[:space], s[space:]
+		}
+		if space := strings.LastIndexByte(head, ' '); space > 0 && (startsWithUnit.MatchString(tail) || endsWithFlag.MatchString(head[space:])) {
 			head, tail = s[:space], s[space:]
 		}
 		if lines, s = append(lines, strings.TrimRight(head, " ")), strings.TrimLeft(tail, " "); s == "" {

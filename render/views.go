@@ -31,8 +31,8 @@ func (t *text) inferredNote(used bool) {
 
 func (t *text) warningTable() {
 	t.table([]column{
-		{title: "WARNING"}, {title: "CATEGORY", spare: 1, wraps: true}, {title: "STATUS"},
-		{title: t.zoned("FROM"), spare: 2}, {title: "UNTIL", spare: 3}, {title: "CELLS", wraps: true},
+		{title: "WARNING"}, {title: "CATEGORY", spare: 3, wraps: true}, {title: "STATUS"},
+		{title: t.zoned("FROM"), spare: 1}, {title: "UNTIL", spare: 2}, {title: "CELLS", wraps: true},
 		{title: "LAST CELL", spare: 4, right: true}, {title: "TEXT", wraps: true},
 	}, mapped(pointers(t.report.Warnings()), func(w *track.WarningRow) []string {
 		return []string{

@@ -2,6 +2,8 @@ package main
 
 import (
 	"io"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -24,6 +26,7 @@ type flagValues struct {
 	timeout, window, failOn, explain string
 	disabled                         []string
 	listRules, help, version         bool
+	generate                         string
 }
 
 // flagGroup is a section of --help and of the man page.
@@ -41,6 +44,8 @@ const (
 func severities() []string {
 	return []string{track.Error.String(), track.Warning.String(), track.Info.String()}
 }
+
+func generatorNames() []string { return slices.Sorted(maps.Keys(generators)) }
 
 func ruleIDs() (ids []string) {
 	for _, r := range track.Rules() {
@@ -96,9 +101,11 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 	group("Other", func(f *pflag.FlagSet) {
 		f.BoolVarP(&v.help, "help", "h", false, "show this help")
 		f.BoolVar(&v.version, "version", false, "show the version and commit")
+		f.StringVar(&v.generate, "generate", "", "print the man page or a shell's completions; `KIND` is one of "+strings.Join(generatorNames(), ", "))
 	})
 	for name, words := range map[string][]string{
 		"view": render.Views(), "format": render.Formats(), "fail-on": severities(), "disable": ruleIDs(), "explain": ruleIDs(),
+		"generate": generatorNames(),
 	} {
 		all.Lookup(name).Annotations = map[string][]string{completeWords: words}
 	}

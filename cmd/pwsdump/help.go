@@ -39,6 +39,8 @@ of such files; or "-" for standard input. Several are merged by time.`
 	valueForms = `N is decimal or 0x hex. A TIME is RFC 3339, a time of day, or +SECONDS from the
 start. A DURATION is such as 500ms or 2m. PROTO is s1ap, ngap, f1ap, w1ap or
 sbcap. A filter can be given several times, or with commas.`
+	environment = `NO_COLOR turns colour off. COLUMNS sets the width of text in a pipe.`
+
 	exitCodes = `0 analysed; 1 --fail-on was met; 2 bad usage, an input that is no capture, or
 an output that cannot be written.`
 )
@@ -63,6 +65,7 @@ func helpText() string {
 	for _, example := range examples {
 		fmt.Fprintf(&out, "  # %s\n  %s\n", example[0], example[1])
 	}
+	fmt.Fprintf(&out, "\nEnvironment:\n  %s\n", environment)
 	fmt.Fprintf(&out, "\nExit status:\n  %s\n", strings.ReplaceAll(exitCodes, "\n", "\n  "))
 	return out.String()
 }
@@ -74,6 +77,8 @@ func inform(s *settings, c console) (err error) {
 		_, err = io.WriteString(c.out, helpText())
 	case s.version:
 		_, err = fmt.Fprintln(c.out, versionLine())
+	case s.generate != "":
+		_, err = io.WriteString(c.out, generate(s.generate))
 	case s.listRules:
 		err = render.ListRules(c.out, s.styled(c.out))
 	default:

@@ -29,7 +29,9 @@ type settings struct {
 	atTime, sinceTime, untilTime moment
 }
 
-func (s *settings) informs() bool { return s.help || s.version || s.listRules || s.explain != "" }
+func (s *settings) informs() bool {
+	return s.help || s.version || s.listRules || s.explain+s.generate != ""
+}
 
 func parseFlags(args []string) (*settings, error) {
 	s := &settings{args: args, protocols: decode.Protocols()}
@@ -94,7 +96,8 @@ func (s *settings) checkOutput() error {
 	case s.evidence == "-":
 		return errors.New("-w needs the name of a file, since the report goes to standard output")
 	}
-	return cmp.Or(oneOf("--view", o.View, render.Views()), oneOf("--format", o.Format, render.Formats()))
+	return cmp.Or(oneOf("--view", o.View, render.Views()), oneOf("--format", o.Format, render.Formats()),
+		oneOf("--generate", s.generate, generatorNames()))
 }
 
 func (s *settings) checkRules() error {
