@@ -171,8 +171,25 @@ func (d *digest) airVerdict() (words string, urgent bool) {
 	return fmt.Sprintf("%s; none is reported on air %s.", count(len(d.warnings), "warning"), moment), false
 }
 
-// ruleVerdict sums up the findings.
-func (d *digest) ruleVerdict() (words string, worst track.Severity) {
+// reachVerdict says which warnings missed cells, if any did.
+func (d *digest) reachVerdict() string {
+	const most = 2
+	var parts []string
+	total := 0
+	for w := range pointers(d.warnings) {
+		dropped := w.ByState[track.Lost] + w.ByState[track.Failed]
+		if w.Confirmed == 0 && w.ByState[track.NotStarted] == 0 || w.Confirmed == w.Cells && dropped == 0 {
+			continue
+		}
+		if total++; total <= most {
+			parts = append(parts, fmt.Sprintf("%s was confirmed in %s%s.", w, partOf(w.Confirmed, w.Cells), when(dropped > 0, ", and "+number(dropped)+" lost it early")))
+		}
+	}
+	return joined(" ", strings.Join(parts, " "), when(total > most, count(total-most, "more warning")+" missed cells."))
+}
+
+// ruleVerdict sums up the findings, and has name give the words for a rule.
+func (d *digest) ruleVerdict(name func(track.Rule) string) (words string, worst track.Severity) {
 	var parts []string
 	for s := track.Error; s >= track.Warning; s-- {
 		if d.tally[s] > 0 {
@@ -184,8 +201,8 @@ func (d *digest) ruleVerdict() (words string, worst track.Severity) {
 	}
 	var rules []string
 	for _, g := range d.groups {
-		if f := g.findings[0]; f.Severity == worst && !slices.Contains(rules, f.Rule) {
-			rules = append(rules, f.Rule)
+		if f := g.findings[0]; f.Severity == worst && !slices.Contains(rules, name(ruleOf(f))) {
+			rules = append(rules, name(ruleOf(f)))
 		}
 	}
 	return fmt.Sprintf("Findings: %s. Worst: %s.", and(parts), few(rules, len(rules), 2)), worst
@@ -206,7 +223,7 @@ func (d *digest) blindSpots() (spots []blindSpot) {
 	if ports := commonest(d.all.OtherPorts); len(ports) > 0 && d.totals.Messages == 0 {
 		names := each(ports[:min(3, len(ports))], func(p uint16) string { return fmt.Sprint(p) })
 		add(skipped["other-sctp"], "SCTP packet", " on port "+few(names, len(ports), 3),
-			fmt.Sprintf("They were not decoded. If they are ours, name the protocol: -d sctp.port==%d,s1ap (or ngap, f1ap, w1ap, sbcap).", ports[0]))
+			fmt.Sprintf("They were not decoded. If that link carries warnings, name its protocol: -d sctp.port==%d,s1ap (or ngap, f1ap, w1ap, sbcap).", ports[0]))
 	}
 	if types := commonest(d.all.OtherLinkTypes); len(types) > 0 {
 		add(skipped["unknown-link-type"], "packet", fmt.Sprintf(" of the unknown link type %d", types[0]),

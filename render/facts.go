@@ -61,7 +61,8 @@ func (d *digest) facts(w *track.WarningRow, most int) []fact {
 		}
 	}
 	add("Type", w.WarningType)
-	add("Geo-fence", few(each(w.Shapes, decode.Shape.String), len(w.Shapes), 2))
+	shapes := each(w.Shapes[:min(2, len(w.Shapes))], decode.Shape.String)
+	add("Geo-fence", joined("; ", strings.Join(shapes, "; "), when(len(w.Shapes) > 2, "and "+number(len(w.Shapes)-2)+" more")))
 	if w.Confirmed > 0 {
 		until := "to " + d.second(w.LastOnAir)
 		if w.Status == "on-air" {

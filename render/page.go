@@ -6,7 +6,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
-	"slices"
+
 	"strings"
 	"time"
 
@@ -28,8 +28,8 @@ const (
 	mostCharts       = 24
 	mostRungs        = 400
 	mostPageLanes    = 8
-	mostFindings     = 6000
-	findingBudget    = 3 << 20
+	mostFindings     = 10000
+	pageBudget       = 8_000_000 // findings get what the trees and the timeline leave
 	treeBudget       = 1 << 20
 	timelineBudget   = 3 << 20
 	mostHealthyCells = 600
@@ -37,29 +37,29 @@ const (
 
 // page is what the template shows. All text in it is escaped by the template.
 type page struct {
-	Title          string
-	Read, Caveats  []string
-	Air, Rules     string
-	Urgent         bool
-	Worst          string
-	Instead        []fact
-	BlindSpots     []blindSpot
-	Cards          []*card
-	MoreCards      string
-	Groups         []pageGroup
-	Ladder         pageLadder
-	TimelineNote   string
-	HasTimeline    bool
-	HasTraffic     bool
-	States         []string
-	Inputs         []FileDigest
-	Version        string
-	Command        string
-	Zone           string
-	Data           pageData
-	Style          template.CSS
-	Script         template.JS
-	SecurityPolicy string
+	Title             string
+	Read, Caveats     []string
+	Air, Reach, Rules string
+	Urgent            bool
+	Worst             string
+	Instead           []fact
+	BlindSpots        []blindSpot
+	Cards             []*card
+	MoreCards         string
+	Groups            []pageGroup
+	Ladder            pageLadder
+	TimelineNote      string
+	HasTimeline       bool
+	HasTraffic        bool
+	States            []string
+	Inputs            []FileDigest
+	Version           string
+	Command           string
+	Zone              string
+	Data              pageData
+	Style             template.CSS
+	Script            template.JS
+	SecurityPolicy    string
 }
 
 // card is one warning.
@@ -116,7 +116,8 @@ func writePage(w io.Writer, r *track.Report, o Options) error {
 	}
 	var worst track.Severity
 	p.Air, p.Urgent = d.airVerdict()
-	p.Rules, worst = d.ruleVerdict()
+	p.Rules, worst = d.ruleVerdict(func(r track.Rule) string { return "“" + r.Title + "”" })
+	p.Reach = d.reachVerdict()
 	if p.Worst = worst.String(); !p.HasTraffic {
 		p.Instead, p.BlindSpots = d.instead(), d.blindSpots()
 	}
@@ -163,12 +164,13 @@ func (p *page) addCards(d *digest, cells *pageCells) {
 
 // addFindings shares the budget out, so that one large group leaves room for the rest.
 func (p *page) addFindings(d *digest) {
-	rules, severalFiles := track.Rules(), len(d.report.Capture().Files) > 1
+	severalFiles := len(d.report.Capture().Files) > 1
 	trees := treeStore{report: d.report}
+	findingBudget := pageBudget - treeBudget - p.Data.size
 	budget := findingBudget
 	for i, g := range d.groups {
 		first := g.findings[0]
-		rule := rules[slices.IndexFunc(rules, func(r track.Rule) bool { return r.ID == first.Rule })]
+		rule := ruleOf(first)
 		out := pageGroup{
 			Rule: rule, Severity: first.Severity.String(), Explanation: explanation(rule),
 			Extent: joined(", ", when(first.Protocol != "", "on "+protocolTitles[first.Protocol]), g.extent(), when(!first.Certain, "not certain")),

@@ -129,7 +129,8 @@ func (p *plane) fencePath(shapes []geo.Shape) string {
 			verb = "L"
 		}
 		if r := shape.RadiusKm * p.scale(); shape.Circle {
-			fmt.Fprintf(&path, "m%.1f 0a%.1f %[2].1f 0 1 0 %.1f 0a%[2].1f %[2].1f 0 1 0 %[4].1f 0", -r, r, 2*r, -2*r)
+			half := fmt.Sprintf("a%.1f %.1f 0 1 0 ", r, r)
+			fmt.Fprintf(&path, "m%.1f 0%s%.1f 0%s%.1f 0", -r, half, 2*r, half, -2*r)
 		}
 		path.WriteString("z")
 	}

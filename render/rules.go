@@ -48,6 +48,11 @@ func Explain(w io.Writer, rule track.Rule, options Options) error {
 	return t.out.Flush()
 }
 
+func ruleOf(f *track.Finding) track.Rule {
+	rules := track.Rules()
+	return rules[slices.IndexFunc(rules, func(r track.Rule) bool { return r.ID == f.Rule })]
+}
+
 func explanation(r track.Rule) []fact {
 	return []fact{{"When it fires", r.Fires}, {"For people in the area", r.Effect}, {"Usual causes", r.Causes}, {"What to check next", r.Check}}
 }

@@ -31,7 +31,7 @@ func (t *text) summary() {
 		look = yellow
 	}
 	t.lines(t.paragraph("", look, air))
-	if rules, worst := d.ruleVerdict(); worst > track.Info {
+	if rules, worst := d.ruleVerdict(func(r track.Rule) string { return r.ID }); worst > track.Info {
 		t.lines(t.paragraph("", severityStyles[worst], rules))
 	} else if d.totals.Messages > 0 {
 		t.lines(t.paragraph("", green, rules))

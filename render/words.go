@@ -136,8 +136,10 @@ func schedule(period, broadcasts int) string {
 	switch {
 	case period == track.Absent || broadcasts == track.Absent:
 		return ""
-	case period == 0 || broadcasts == 0:
-		return fmt.Sprintf("period %d s, count %d", period, broadcasts)
+	case period == 0:
+		return fmt.Sprintf("period 0 s, count %d", broadcasts)
+	case broadcasts == 0: // endless or never, by the concurrent indicator
+		return fmt.Sprintf("every %d s, count 0", period)
 	}
 	return fmt.Sprintf("%s, every %d s", count(broadcasts, "broadcast"), period)
 }

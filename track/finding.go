@@ -106,6 +106,10 @@ func (d draft) say(format string, args ...any) {
 		put(&a.once, key, f)
 	}
 	f.summary = fmt.Sprintf(format, args...)
+	// A node's ID or a file's name keeps its case.
+	if word, _, _ := strings.Cut(f.summary, " "); word == "the" || word == "a" || word == "an" {
+		f.summary = strings.ToUpper(word[:1]) + f.summary[1:]
+	}
 	a.findings = append(a.findings, f)
 }
 

@@ -17,7 +17,7 @@ const byId = (id) => document.getElementById(id);
 /** @type {(selector: string, within?: ParentNode) => HTMLElement[]} */
 const all = (selector, within = document) => Array.from(within.querySelectorAll(selector));
 
-/** The fields are those of pageData in page_cells.go. */
+/** The fields are those of pageData in page_data.go. */
 const data = JSON.parse(byId("data").textContent);
 
 /** @type {string[]} */
@@ -66,6 +66,9 @@ function filters() {
 
 /* Filters */
 
+/** @type {(node: string) => string} */
+const nodeTitle = (node) => data.NodeNames?.[node] ? `${node} (${data.NodeNames[node]})` : node;
+
 const nodeNames = new Set(cells.map((c) => c.node));
 all("[data-nodes]").forEach((e) => String(e.dataset.nodes).split(" ").forEach((node) => node && nodeNames.add(node)));
 
@@ -73,7 +76,8 @@ all("[data-nodes]").forEach((e) => String(e.dataset.nodes).split(" ").forEach((n
  * A whole name picks that node alone; anything else, all that contain it.
  * @type {(nodes: string[], wanted: string) => boolean}
  */
-const hasNode = (nodes, wanted) => !wanted || nodes.some((node) => nodeNames.has(wanted) ? node === wanted : node.includes(wanted));
+const hasNode = (nodes, wanted) => !wanted || nodes.some((node) => (
+  nodeNames.has(wanted) ? node === wanted : nodeTitle(node).toLowerCase().includes(wanted)));
 
 /** @type {(element: HTMLElement, f: Filters, moreText?: string) => boolean} */
 function passes(element, f, moreText = "") {
@@ -113,7 +117,7 @@ function applyFilters() {
 function cellPasses(cell, f) {
   const lives = cell.story.Lives || [];
   const marks = cell.story.Marks || [];
-  const text = () => [cell.id, cell.name, cell.node, ...marks.map((m) => words[m[1]]),
+  const text = () => [cell.id, cell.name, nodeTitle(cell.node), ...marks.map((m) => words[m[1]]),
     ...lives.map((l) => data.Warnings[l[0]] + " " + words[l[1]])].join(" ").toLowerCase();
   return hasNode([cell.node], f.node) &&
     (!f.warning && !f.state || lives.some((l) => (!f.warning || data.Warnings[l[0]] === f.warning) && (!f.state || words[l[1]] === f.state))) &&
@@ -240,7 +244,7 @@ function drawTimeline() {
   let count = 0;
   for (const [node, own] of byNode) {
     if (count < view.rows) {
-      elements.push(make("h4", "", node));
+      elements.push(make("h4", "", nodeTitle(node)));
       for (const cell of own.sort((a, b) => a.id < b.id ? -1 : 1).slice(0, view.rows - count)) {
         elements.push(cellRow(cell, f), ...(view.open === cell.id ? [eventTable(cell)] : []));
       }
