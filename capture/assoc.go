@@ -115,6 +115,9 @@ type direction struct {
 	lastSeen int64
 	lastAck  uint32
 	epoch    uint32
+	side     uint8
+	bare     bool // not carried by SCTP
+	kept     bool
 	tsns     tsnSet
 
 	path    *path // the latest used
@@ -122,12 +125,8 @@ type direction struct {
 	first   path
 	older   *direction // before a restart
 	sameTag *direction // of another association, by chance
-	side    uint8
-	bare    bool // not carried by SCTP
 
-	// The goroutine that handles PDUs uses these two.
-	member atomic.Pointer[Association]
-	kept   atomic.Bool
+	member atomic.Pointer[Association] // also read by the goroutine that handles PDUs
 }
 
 func (d *direction) association() *Association { return d.member.Load() }

@@ -60,14 +60,13 @@ type PDU struct {
 
 	file  *source
 	batch *batch
+	kept  bool
 }
 
 // Keep asks that the PDU's association never be forgotten, and returns an
 // Origin that stays valid.
 func (p *PDU) Keep() Origin {
-	if kept := &p.path.direction.kept; !kept.Load() {
-		kept.Store(true)
-	}
+	p.kept = true
 	return p.Origin
 }
 

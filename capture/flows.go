@@ -44,7 +44,7 @@ func newFlows() flows {
 // maxSameTag bounds the search among directions that share ports and tag.
 const maxSameTag = 4
 
-const recentBits = 15
+const recentBits = 17
 
 func (f *flows) cached(key tagKey) **direction {
 	const goldenRatio = 0x9e3779b97f4a7c15
@@ -172,7 +172,7 @@ func (f *flows) sweep() {
 	f.untilSweep = maxIdleDirections / 2
 	clear(f.recent[:])
 	expendable := func(d *direction) bool {
-		kept := d.kept.Load() || d.reverse() != nil && d.reverse().kept.Load()
+		kept := d.kept || d.reverse() != nil && d.reverse().kept
 		return !kept || d.association().sides[d.side] != d
 	}
 	var times []int64

@@ -52,7 +52,13 @@ func (r *relay) flush() {
 	r.current.settle()
 }
 
+// settle takes over, on the reading side, what the handler said of the PDUs.
 func (b *batch) settle() {
+	for i := range b.pdus {
+		if b.pdus[i].kept {
+			b.pdus[i].path.direction.kept = true
+		}
+	}
 	for _, d := range b.drops {
 		d.file.skipped[skipOverLimit]++
 		d.file.report(d.Frame, d.Time, d.reason)

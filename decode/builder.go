@@ -11,7 +11,8 @@ import (
 type builder struct {
 	Body
 	scratch
-	nodes map[Field]*IE // only with a tree
+	listed []cellReport  // beside Cells
+	nodes  map[Field]*IE // only with a tree
 }
 
 // scratch holds values until the type that they belong to ends.
@@ -45,9 +46,9 @@ var noDetails Details
 func (b *builder) reset(spec *messageSpec, raw []byte, cut string) {
 	b.Body = Body{
 		Protocol: spec.protocol, Kind: spec.kind, raw: raw, spec: spec, Details: &noDetails,
-		Cells: b.Cells[:0], Areas: b.Areas[:0], reports: b.reports[:0],
+		Cells: b.Cells[:0], Areas: b.Areas[:0],
 	}
-	b.scratch = scratch{}
+	b.scratch, b.listed = scratch{}, b.listed[:0]
 	if cut != "" {
 		b.details().Cut = cut
 	}
@@ -107,7 +108,7 @@ func (b *builder) isDummy(id uint64) bool { return b.Protocol == SBcAP && b.plmn
 
 func (b *builder) addCell(uint64) {
 	if !b.isDummy(b.cell.ID()) {
-		b.Cells, b.reports = append(b.Cells, b.cell), append(b.reports, cellReport{area: b.group})
+		b.Cells, b.listed = append(b.Cells, b.cell), append(b.listed, cellReport{area: b.group})
 	}
 }
 
@@ -115,7 +116,7 @@ func (b *builder) removeCell(uint64) { b.details().RemovedCells = append(b.Remov
 
 func (b *builder) setCount(v uint64) {
 	if last := len(b.Cells) - 1; last >= 0 && b.Cells[last] == b.cell {
-		b.reports[last].broadcasts, b.reported = uint16(v), true
+		b.listed[last].broadcasts, b.reported = uint16(v), true
 	}
 }
 
@@ -159,7 +160,7 @@ func (b *builder) endGroup(uint64) { b.group = 0 }
 func (b *builder) setServedTAC(tac uint64) {
 	addArea(ident.FiveGSTracking)(b, tac)
 	b.beginGroup(0)
-	b.reports[len(b.reports)-1].area, b.group = b.group, 0
+	b.listed[len(b.listed)-1].area, b.group = b.group, 0
 }
 
 func nodeID(kind ident.NodeKind) func(*builder, uint64) {

@@ -132,7 +132,7 @@ type Body struct {
 	// the part before the break.
 	Cells   []Cell
 	Areas   []Area
-	reports []cellReport // beside Cells, if any cell has a count or an area
+	reports *[]cellReport // beside Cells, if any cell has a count or an area
 	raw     []byte
 	spec    *messageSpec
 	*Details
@@ -235,15 +235,15 @@ func (b *Body) Count(i int) uint16 {
 	if b.reports == nil {
 		return 0
 	}
-	return b.reports[i].broadcasts
+	return (*b.reports)[i].broadcasts
 }
 
 // AreaOf is the area under which Cells[i] is listed, or 0.
 func (b *Body) AreaOf(i int) Area {
-	if b.reports == nil || b.reports[i].area == 0 {
+	if b.reports == nil || (*b.reports)[i].area == 0 {
 		return 0
 	}
-	return b.Areas[b.reports[i].area-1]
+	return b.Areas[(*b.reports)[i].area-1]
 }
 
 // Compare looks at the text, warning type and geo-fence of two write requests.

@@ -8,7 +8,7 @@ type storage struct {
 	bodies  arena[Body]
 	cells   arena[Cell]
 	areas   arena[Area]
-	reports arena[cellReport]
+	reports *[]cellReport // the latest, which the next message often shares
 	octets  arena[byte]
 }
 
@@ -50,9 +50,12 @@ func copyOrShare[T comparable](a *arena[T], items []T) []T {
 // keep copies a finished message out of its builder.
 func (s *storage) keep(b *builder) *Body {
 	body := &s.bodies.copy([]Body{b.Body})[0]
-	body.Cells, body.Areas, body.reports = s.cells.copy(b.Cells), copyOrShare(&s.areas, b.Areas), nil
+	body.Cells, body.Areas = s.cells.copy(b.Cells), copyOrShare(&s.areas, b.Areas)
 	if b.reported {
-		body.reports = copyOrShare(&s.reports, b.reports)
+		if s.reports == nil || !slices.Equal(*s.reports, b.listed) {
+			s.reports = new(slices.Clone(b.listed))
+		}
+		body.reports = s.reports
 	}
 	return body
 }

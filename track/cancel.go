@@ -119,10 +119,6 @@ func (a *analysis) startedAfter(l *life, request *message) bool {
 	return write != nil && write.ref > request.ref
 }
 
-func (a *analysis) inLastPeriod(l *life, now int64) bool {
-	return l.finish != 0 && l.schedule != 0 && now >= l.finish-int64(a.message(l.schedule).Period)*1e9
-}
-
 // isLastAnswer reports whether a node has now answered a cancel, readably,
 // through all its links. Only the first answer need list cells (TS 23.041
 // §9.1.3.4.3).

@@ -60,7 +60,7 @@ func (a *analysis) cell(key cellKey) *cell {
 	}
 	if numbers == nil {
 		// The first has room for a few cells of each node, which saves regrowing it.
-		const cellsPerLink = 4
+		const cellsPerLink = 6
 		numbers = make(map[decode.Cell]int32, cellsPerLink*len(a.links)*(1-min(1, len(a.cellNumbers))))
 		put(&a.cellNumbers, cellKey{nid: key.nid, hop: key.hop}, numbers)
 	}

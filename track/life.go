@@ -9,13 +9,11 @@ type life struct {
 	next, nextActive      int32 // in its cell's lists
 
 	firstStart, start ref // the confirmations that began its first and latest time on air
-	schedule          ref // the request whose period and count hold
 	latest            ref // behind the last change of state
 	write, cancel     ref // the latest that covered it
 
-	ended  int64
-	onAir  int64 // in the spells that have ended
-	finish int64 // when period × count will have passed, or 0
+	ended int64
+	onAir int64 // in the spells that have ended
 
 	broadcasts uint16
 	sibs       uint16
@@ -33,6 +31,7 @@ const (
 	isExcused            // a request since its cell's restart may have been for it
 	fromRound            // latest speaks of a whole list, not of the cell's own node
 	isInferred           // the last change of state
+	isRetimed            // it is in lifecycles.retimed
 )
 
 func (l *life) is(f lifeFlags) bool { return l.flags&f != 0 }
@@ -62,6 +61,8 @@ type lifecycles struct {
 	lives slab[life]
 	// crowded finds the lifecycles of cells that have many.
 	crowded map[lifeKey]int32
+	// retimed has the confirmation of a second SIB, where its schedule holds.
+	retimed map[int32]*message
 	events  slab[int32] // the number of a life
 	batches slab[batch]
 	// snapshot is lives at Options.At.

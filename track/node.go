@@ -115,30 +115,37 @@ func (n *node) addAddress(a netip.Addr) {
 	}
 }
 
+// nodeIndex finds the nodes of one protocol.
+type nodeIndex struct {
+	uppers    map[netip.Addr]*node
+	byID      map[nodeKey]*node
+	byCell    map[decode.Cell]*node
+	atAddress map[netip.Addr][]*node
+}
+
 type nodeKey struct {
-	protocol decode.Protocol
-	id       decode.Node
-	address  netip.Addr
-	cell     decode.Cell
+	id decode.Node
+	cu netip.Addr // of a DU, whose ID is unique only within its CU
 }
 
 // identifyNodes finds the links that end at the same node. Named links go
 // first, then those that reported a cell, so that the vaguer ones can join them.
 func (a *analysis) identifyNodes() {
-	uppers, known, atAddress := map[nodeKey]*node{}, make(map[nodeKey]*node, len(a.links)), make(map[nodeKey][]*node, len(a.links))
+	var indexes [decode.SBcAP + 1]nodeIndex
 	for _, l := range a.links {
-		key := nodeKey{protocol: l.protocol, address: l.upperEnd.Addr()}
-		if l.upper = uppers[key]; l.upper == nil {
+		index, address := &indexes[l.protocol], l.upperEnd.Addr()
+		if l.upper = index.uppers[address]; l.upper == nil {
 			l.upper = &node{protocol: l.protocol, upper: true}
-			l.upper.addAddress(key.address)
-			uppers[key], a.nodes = l.upper, append(a.nodes, l.upper)
+			l.upper.addAddress(address)
+			put(&index.uppers, address, l.upper)
+			a.nodes = append(a.nodes, l.upper)
 			a.uppers[l.hop] = append(a.uppers[l.hop], l)
 		}
 	}
 	for vagueness := range 3 {
 		for _, l := range a.links {
 			if l.vagueness() == vagueness {
-				a.placeLink(l, known, atAddress)
+				a.placeLink(l, &indexes[l.protocol])
 			}
 		}
 	}
@@ -157,16 +164,15 @@ func (l *link) vagueness() int {
 	return 2
 }
 
-func (a *analysis) placeLink(l *link, known map[nodeKey]*node, atAddress map[nodeKey][]*node) {
-	byID, byCell := nodeKey{protocol: l.protocol, id: l.id}, nodeKey{protocol: l.protocol, cell: l.sample}
-	byAddress := nodeKey{protocol: l.protocol, address: l.lowerEnd.Addr()}
-	if l.id.Kind == ident.DU { // whose ID is unique only within its CU
-		byID.address = l.upperEnd.Addr()
+func (a *analysis) placeLink(l *link, index *nodeIndex) {
+	key, address := nodeKey{id: l.id}, l.lowerEnd.Addr()
+	if l.id.Kind == ident.DU {
+		key.cu = l.upperEnd.Addr()
 	}
-	n := known[byID]
+	n := index.byID[key]
 	if l.id.Kind == 0 {
-		if n = known[byCell]; n == nil && byAddress.address.IsValid() {
-			n = sameNode(l, lastFew(atAddress[byAddress]))
+		if n = index.byCell[l.sample]; n == nil && address.IsValid() {
+			n = sameNode(l, lastFew(index.atAddress[address]))
 		}
 	}
 	if n == nil {
@@ -174,17 +180,17 @@ func (a *analysis) placeLink(l *link, known map[nodeKey]*node, atAddress map[nod
 		a.nodes = append(a.nodes, n)
 	}
 	if l.id.Kind != 0 {
-		known[byID] = n
+		put(&index.byID, key, n)
 	}
 	if l.sample != 0 {
-		if known[byCell] = n; n.sample == 0 {
+		if put(&index.byCell, l.sample, n); n.sample == 0 {
 			n.sample = l.sample
 		}
 	}
-	if !slices.Contains(n.addresses, byAddress.address) {
-		atAddress[byAddress] = append(atAddress[byAddress], n)
+	if !slices.Contains(n.addresses, address) {
+		appendTo(&index.atAddress, address, n)
 	}
-	n.addAddress(byAddress.address)
+	n.addAddress(address)
 	l.lower, n.links = n, append(n.links, l)
 	if own, ranged := n.id.Cells(); ranged {
 		put(&a.byRange, own, n)

@@ -13,6 +13,7 @@ func (a *analysis) replay() {
 	for _, m := range a.messages {
 		a.runUntil(m.at)
 		if m.Kind.IsWarning() {
+			a.warningMessages[m.Protocol]++
 			a.judgePDU(m)
 		}
 		switch m.Kind {

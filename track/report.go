@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
-	"github.com/pwsdump/pwsdump/decode"
 )
 
 // Report is a finished analysis. Its rows are made as they are asked for, in a
@@ -145,15 +144,8 @@ type Totals struct {
 // Totals gives the size of the analysis.
 func (r *Report) Totals() Totals {
 	t := Totals{Nodes: len(r.a.nodes)}
-	var seen [decode.SBcAP + 1]bool
-	for _, m := range r.a.messages {
-		if m.Kind.IsWarning() {
-			t.Messages++
-			seen[m.Protocol] = true
-		}
-	}
 	for _, p := range allProtocols {
-		if seen[p] {
+		if t.Messages += r.a.warningMessages[p]; r.a.warningMessages[p] > 0 {
 			t.Protocols = append(t.Protocols, p.Title())
 		}
 	}

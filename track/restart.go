@@ -50,8 +50,9 @@ func (a *analysis) owed(l *life, restart *message) bool {
 	}
 	cancelled := max(l.cancel, c.cancelAll) > since
 	// Without its request, nothing shows that it was not about to end.
-	over := l.schedule == 0 || l.finish != 0 && l.finish <= restart.at+a.window
-	superseded := c.overwritten > restart.ref && a.message(l.schedule) != nil && (c.hop != hopDU || a.message(l.schedule).Lacks(decode.FieldConcurrent))
+	request, finish := a.scheduledBy(l), a.finishTime(l)
+	over := request == nil || finish != 0 && finish <= restart.at+a.window
+	superseded := c.overwritten > restart.ref && request != nil && (c.hop != hopDU || request.Lacks(decode.FieldConcurrent))
 	return l.state != Broadcasting && l.endedAs == Lost && l.write < restart.ref && !l.is(isExcused) &&
 		!cancelled && !over && !superseded && !c.failed() && c.owner != nil
 }

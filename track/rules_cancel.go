@@ -77,7 +77,7 @@ func (a *analysis) judgeAimlessCancel(m *message) {
 }
 
 func (a *analysis) judgeUncancelled(m *message, left []*life) {
-	if left = slices.DeleteFunc(left, func(l *life) bool { return l.schedule == 0 }); len(left) == 0 {
+	if left = slices.DeleteFunc(left, func(l *life) bool { return a.scheduledBy(l) == nil }); len(left) == 0 {
 		return
 	}
 	request, cells, warnings := m.partner, a.cellsOf(left), a.warningsOf(left)
@@ -142,7 +142,7 @@ type miscount struct {
 
 // checkCount must run before the lifecycle is cancelled.
 func (a *analysis) checkCount(l *life, m *message, reported uint16) (miscount, bool) {
-	request := a.message(l.schedule)
+	request := a.scheduledBy(l)
 	// On SBc-AP the count comes in an indication, after the Stop was accepted.
 	running := l.state == Broadcasting || l.state == Finished || l.state == CancelAccepted && l.endedAs == CancelAccepted
 	if reported == 0 || reported == 65535 || request == nil || !running ||
@@ -186,7 +186,7 @@ func (a *analysis) judgeCounts(m *message, miscounts []miscount) {
 		cells, tooFew = append(cells, a.cellOf(each.life)), tooFew || each.reported < each.due
 	}
 	first := miscounts[0]
-	write := a.message(first.life.schedule)
+	write := a.scheduledBy(first.life)
 	a.find(&broadcastCount, m).about(a.warningOfLife(first.life)).in(cells).citing(write).doubt(!tooFew).say(
 		"%s reports %s of %s where about %d were due, from %s on air at a period of %d s; the count is off in %s",
 		m.sender(), count(int(first.reported), "broadcast"), a.warningOfLife(first.life), first.due, spanWords(first.onAir), write.Period, a.cellWords(cells))

@@ -137,7 +137,7 @@ func (a *analysis) judgeHistory(m *message, targets []*cell) {
 			}
 		case recentRestart && cancel != nil:
 			stale.add(c, l, cancel)
-		case in(Cancelled, Replaced, Finished).has(l.endedAs) && a.remembered(l, m) && (sameContent(m, original) || sameContent(m, a.message(l.schedule))):
+		case in(Cancelled, Replaced, Finished).has(l.endedAs) && a.remembered(l, m) && (sameContent(m, original) || sameContent(m, a.scheduledBy(l))):
 			reused.add(c, l, original)
 		}
 	}

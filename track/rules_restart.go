@@ -67,7 +67,7 @@ func (a *analysis) judgeReload(restart *message, owed []*life) {
 		// The reload may come through any link of the node.
 		missed := restart.MissedFromReceiver(restart.Time, restart.Time+a.window) ||
 			slices.ContainsFunc(lastFew(restart.node().links), func(l *link) bool { return l.missedDown(restart.Time, restart.Time+a.window) })
-		a.find(&notReloaded, restart).blaming(restart.receiver()).about(w).in(cells).citing(a.message(lives[0].schedule)).doubt(missed).say(
+		a.find(&notReloaded, restart).blaming(restart.receiver()).about(w).in(cells).citing(a.scheduledBy(lives[0])).doubt(missed).say(
 			"%s did not send %s again after %s reported the restart of %s; a reload was due within %s",
 			restart.receiver(), w, restart.sender(), a.cellWords(cells), spanWords(a.window))
 	}

@@ -90,6 +90,7 @@ type analysis struct {
 	summary         *capture.Summary
 	timeout, window int64
 	messages        []*message // in the order in which they are replayed
+	warningMessages [decode.SBcAP + 1]int
 
 	network
 	cells

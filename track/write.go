@@ -109,7 +109,8 @@ func (a *analysis) start(m *message, w *warning, listed []*cell) {
 		}
 		running := l.state == Broadcasting
 		if !running {
-			l.sibs, l.schedule, l.finish, c.failure = 0, 0, 0, 0
+			l.sibs, c.failure = 0, 0
+			l.set(isRetimed, false)
 			if a.multiHop {
 				fresh = append(fresh, c)
 			}
@@ -124,14 +125,14 @@ func (a *analysis) start(m *message, w *warning, listed []*cell) {
 		if running {
 			a.noteRepeat(l, request)
 		}
-		if (!running || newSIB) && a.takeSchedule(l, request, finish) {
+		if (!running || newSIB) && a.takeSchedule(l, m) && finish != 0 {
 			ending = append(ending, l)
 		}
 	}
 	if len(ending) > 0 && finish <= a.summary.End {
 		a.schedule(finish, func() {
 			for _, l := range ending {
-				if l.finish == finish {
+				if a.finishTime(l) == finish {
 					a.apply(l, ranOut, cause{at: finish, message: m})
 				}
 			}
@@ -147,32 +148,6 @@ func (a *analysis) startedBy(l *life) *message {
 		return nil
 	}
 	return a.message(l.start).partner
-}
-
-const scheduleFields = decode.FieldPeriod | decode.FieldBroadcasts
-
-// finishOf is when a broadcast that starts now runs out, or 0 for never.
-func finishOf(request *message, now int64) int64 {
-	if request == nil || !request.Has(scheduleFields) || request.Broadcasts == 0 {
-		return 0
-	}
-	const century = 100 * 365 * 24 * 3600
-	return now + min(int64(request.Period)*int64(request.Broadcasts), century/4)*1e9
-}
-
-// takeSchedule makes a request's period and count those of a lifecycle, and
-// reports whether it will run out. Of an ETWS warning's two SIBs, the text's hold.
-func (a *analysis) takeSchedule(l *life, request *message, finish int64) bool {
-	if request.SIB != 0 {
-		l.sibs |= sibBit(request.SIB)
-	}
-	if l.schedule != 0 && request.Lacks(decode.FieldContents) {
-		return false
-	}
-	if l.schedule, l.finish = 0, finish; request.Has(scheduleFields) {
-		l.schedule = request.ref
-	}
-	return finish != 0
 }
 
 // oust replaces the other warnings in a cell. On F1 and W1 a SIB replaces only

@@ -20,7 +20,7 @@ import (
 type job struct {
 	*settings
 	console
-	doneReading func()
+	process
 
 	inputs   []input
 	ignored  []string
@@ -94,7 +94,7 @@ func (j *job) take(m decode.Message) error {
 	j.tracker.Add(m)
 	if j.messages++; j.messages == largeAnalysis {
 		size, _ := j.inputSize()
-		tuneHeap(size)
+		j.heap.expectLarge(size)
 	}
 	if j.cellList != nil {
 		j.noteNetworks(m)

@@ -38,17 +38,23 @@ func (c console) note(format string, args ...any) {
 	fmt.Fprintln(c.err, "pwsdump: "+render.Safe(fmt.Sprintf(format, args...)))
 }
 
+// process is what a run may change beyond its files.
+type process struct {
+	heap heap
+	// doneReading is called once an interrupt need no longer be caught.
+	doneReading func()
+}
+
 func main() {
 	// A closed pipe is then an error to handle, so that files are still finished.
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first Ctrl-C ends the reading; a second ends the program.
 	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}, stop))
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}, process{newHeap(), stop}))
 }
 
-// run calls doneReading once an interrupt need no longer be caught.
-func run(ctx context.Context, args []string, c console, doneReading func()) int {
+func run(ctx context.Context, args []string, c console, p process) int {
 	s, err := parseFlags(args)
 	code := exitAnalysed
 	switch {
@@ -56,7 +62,7 @@ func run(ctx context.Context, args []string, c console, doneReading func()) int 
 	case s.informs():
 		err = inform(s, c)
 	default:
-		code, err = (&job{settings: s, console: c, doneReading: doneReading}).run(ctx)
+		code, err = (&job{settings: s, console: c, process: p}).run(ctx)
 	}
 	if err != nil && !isClosedPipe(err) {
 		c.note("%v", err)

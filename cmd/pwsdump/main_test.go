@@ -102,7 +102,7 @@ func workload(name string, scale float64) *synth.Capture {
 func pwsdump(t testing.TB, args ...string) string {
 	t.Helper()
 	var out, complaints bytes.Buffer
-	if code := run(t.Context(), args, console{nil, &out, &complaints}, func() {}); code != exitAnalysed {
+	if code := run(t.Context(), args, console{nil, &out, &complaints}, process{doneReading: func() {}}); code != exitAnalysed {
 		t.Fatalf("pwsdump %q: exit %d: %s", args, code, &complaints)
 	}
 	return out.String()

@@ -27,8 +27,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// process is killed if it hangs, which ends every read from it.
-func process(t *testing.T, program string, args ...string) *exec.Cmd {
+// child is killed if it hangs, which ends every read from it.
+func child(t *testing.T, program string, args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	t.Cleanup(cancel)
 	command := exec.CommandContext(ctx, program, args...)
@@ -69,7 +69,7 @@ func awaitText(t *testing.T, from io.Reader, pattern string) {
 
 func TestMessagesAreShownAsTheyComeDownAPipe(t *testing.T) {
 	const fileHeader = 24
-	command := process(t, "pwsdump", "--view", "messages", "-")
+	command := child(t, "pwsdump", "--view", "messages", "-")
 	in, out := must(command.StdinPipe()), bufio.NewReader(must(command.StdoutPipe()))
 	start(t, command)
 	for i, packet := range synth.Sample().Files(synth.Carriage{}, 28, 0)[:27] {
@@ -87,7 +87,7 @@ func TestMessagesAreShownAsTheyComeDownAPipe(t *testing.T) {
 func TestCtrlCGivesAPartialReportAndClearsTheProgressBar(t *testing.T) {
 	screen, device := terminal(t, 80)
 	var out bytes.Buffer
-	command := process(t, "pwsdump", "-")
+	command := child(t, "pwsdump", "-")
 	command.Stdout, command.Stderr = &out, device
 	in := must(command.StdinPipe())
 	start(t, command)
@@ -115,7 +115,7 @@ func TestATerminalGetsColourAndItsWidthAndNoBarForAShortRun(t *testing.T) {
 	escapes := regexp.MustCompile("\x1b\\[[0-9;]*m")
 	for _, noColor := range []string{"", "1"} {
 		screen, device := terminal(t, 60)
-		command := process(t, "pwsdump", testenv.Path(t, "testdata/pcaps/flood.pcap"))
+		command := child(t, "pwsdump", testenv.Path(t, "testdata/pcaps/flood.pcap"))
 		command.Stdout, command.Env = device, append(command.Env, "NO_COLOR="+noColor)
 		start(t, command)
 		device.Close()
@@ -139,7 +139,7 @@ func TestAClosedPipeEndsQuietlyAndAFullDiskIsAnError(t *testing.T) {
 	for _, format := range []string{"text", "json", "csv", "html"} {
 		for out, want := range map[*os.File]string{closed: "0 ", full: "2 pwsdump: standard output: cannot be written: no space left on device; free some space, or write elsewhere\n"} {
 			var complaints bytes.Buffer
-			command := process(t, "pwsdump", "--format", format, path)
+			command := child(t, "pwsdump", "--format", format, path)
 			command.Stdout, command.Stderr = out, &complaints
 			_ = command.Run() // the exit code tells
 			if got := fmt.Sprint(command.ProcessState.ExitCode(), " ", &complaints); got != want {
@@ -153,7 +153,7 @@ func TestAFileThatCannotBeFinishedLeavesTheOldOne(t *testing.T) {
 	path := testenv.Temp(t, "large.pcap", workload("national", 0.02).Bytes())
 	for _, flag := range []string{"-o", "-w"} {
 		old := testenv.Temp(t, "old.csv", []byte("old"))
-		out, _ := process(t, "sh", "-c", `trap '' XFSZ; ulimit -f 8; exec pwsdump "$@"`, "sh", flag, old, path).CombinedOutput()
+		out, _ := child(t, "sh", "-c", `trap '' XFSZ; ulimit -f 8; exec pwsdump "$@"`, "sh", flag, old, path).CombinedOutput()
 		left := must(os.ReadDir(filepath.Dir(old)))
 		if !strings.Contains(string(out), "old.csv: cannot be written") || len(left) != 1 || string(must(os.ReadFile(old))) != "old" {
 			t.Errorf("%s: %q, leaving %v", flag, out, left)
@@ -169,7 +169,7 @@ func TestAThousandFilesNeedFewDescriptors(t *testing.T) {
 		for i, file := range story.Files(synth.Carriage{}, 1000, overlap) {
 			must(0, os.WriteFile(fmt.Sprintf("%s/%d.pcap", dir, i*7%1000), file, 0o666))
 		}
-		got, err := process(t, "sh", "-c", `ulimit -n 100; exec pwsdump --view=cells "$0"`, dir).CombinedOutput()
+		got, err := child(t, "sh", "-c", `ulimit -n 100; exec pwsdump --view=cells "$0"`, dir).CombinedOutput()
 		if string(got) != want {
 			t.Errorf("%s: %v: %.300s", name, err, got)
 		}
@@ -188,7 +188,7 @@ func TestCompletionsAndManPageWorkInTheirPrograms(t *testing.T) {
 		"man":  {`(?s)^PWSDUMP\(1\).*--reload-window DURATION\n +allow a reload.*EXIT STATUS`, []string{"--warnings", "-l", file("man", "pwsdump.1")}},
 	} {
 		t.Run(program, func(t *testing.T) {
-			if out, err := process(t, testenv.Program(t, program), c.args...).CombinedOutput(); err != nil || !regexp.MustCompile(c.want).Match(out) {
+			if out, err := child(t, testenv.Program(t, program), c.args...).CombinedOutput(); err != nil || !regexp.MustCompile(c.want).Match(out) {
 				t.Errorf("%v: %s", err, out)
 			}
 		})
