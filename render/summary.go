@@ -145,7 +145,7 @@ func (t *text) chosenCells() {
 	total := 0
 	for l := range t.report.Cells() {
 		if total++; total <= most {
-			words := joined("  ", namedCell(t.report, l.Cell), l.WarningID.String(), l.State.String()+when(l.Inferred, " (inferred)"),
+			words := joined("  ", namedCell(t.report, l.Cell), l.String(), l.State.String()+when(l.Inferred, " (inferred)"),
 				joined(" to ", t.second(l.Started), when(!l.Started.IsZero(), t.second(l.Ended))))
 			lines = append(lines, t.paragraph("  ", plain, words)...)
 		}

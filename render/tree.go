@@ -11,14 +11,14 @@ import (
 
 func (t *text) messages() {
 	t.oneDay = false // as in a stream, which cannot know
-	any := false
+	found := false
 	for m := range t.report.Messages() {
-		if any = true; t.out.failed {
+		if found = true; t.out.failed {
 			return
 		}
 		t.message(m)
 	}
-	if !any {
+	if !found {
 		t.line(t.none("messages"))
 	}
 }

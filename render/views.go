@@ -51,7 +51,7 @@ func (t *text) cellTable() {
 	}, mapped(t.report.Cells(), func(l *track.Lifecycle) []string {
 		inferred = inferred || l.Inferred
 		return []string{
-			l.Cell, inventoryName(t.report, l.Cell), l.WarningID.String(), l.State.String() + when(l.Inferred, inferredMark),
+			l.Cell, inventoryName(t.report, l.Cell), l.String(), l.State.String() + when(l.Inferred, inferredMark),
 			t.second(l.Started), t.second(l.Ended), duration(l.OnAir),
 			when(l.Broadcasts != track.Absent, strconv.Itoa(l.Broadcasts)), l.Node, l.Protocol,
 		}
@@ -68,7 +68,7 @@ func (t *text) timelineTable() {
 		inferred = inferred || e.Inferred
 		return []string{
 			t.milli(e.Time), frameName(e.Place, t.severalFiles), e.Protocol, e.Node, e.Cell, inventoryName(t.report, e.Cell),
-			e.WarningID.String(), e.Event + when(e.Inferred, inferredMark), e.Detail,
+			e.String(), e.Event + when(e.Inferred, inferredMark), e.Detail,
 		}
 	}), t.none("events"))
 	t.inferredNote(inferred)
@@ -90,12 +90,12 @@ func (t *text) nodeTable() {
 
 // findings writes each one so that it can be pasted into a ticket.
 func (t *text) findings() {
-	any := false
+	found := false
 	for f := range t.report.Findings() {
-		if any {
+		if found {
 			t.line("")
 		}
-		any = true
+		found = true
 		t.lines(t.findingHead(f, ""))
 		t.lines(t.paragraph("    ", plain, f.Summary+"."))
 		detail := func(label, words string) {
@@ -117,7 +117,7 @@ func (t *text) findings() {
 			return
 		}
 	}
-	if !any {
+	if !found {
 		t.line(t.none("findings"))
 	}
 }

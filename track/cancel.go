@@ -148,7 +148,7 @@ func (a *analysis) stop(m *message) {
 				}
 			}
 			continue
-		case w != nil && !(unsure && a.findLife(c, w) == nil):
+		case w != nil && (!unsure || a.findLife(c, w) != nil):
 			l = a.life(c, w)
 		default:
 			if l = a.soleWarning(c, m); l == nil {

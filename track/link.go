@@ -39,8 +39,11 @@ func (a *analysis) connect() {
 	}
 	a.sortMessages()
 	var current [decode.SBcAP + 1]map[*capture.Association]*link
+	var l *link
 	for _, m := range a.messages {
-		l := current[m.Protocol][m.Association()]
+		if l == nil || l.protocol != m.Protocol || l.first.Association() != m.Association() {
+			l = current[m.Protocol][m.Association()]
+		}
 		id := m.Node
 		if m.Protocol == decode.SBcAP { // where it names a base station, not an end
 			id = decode.Node{}

@@ -216,7 +216,7 @@ func TestAHealthyNetworkEndsInTheModelsStates(t *testing.T) {
 		report, got := analyse(t, n.Capture), map[string]string{}
 		for l := range report.Cells() {
 			if l.State != track.CancelAccepted { // a cell that a Stop named, where nothing was on air
-				got[l.Cell+" "+l.WarningID.String()] = l.State.String()
+				got[l.Cell+" "+l.String()] = l.State.String()
 			}
 		}
 		if accused := verdicts(report, ""); accused != nil || !maps.Equal(got, n.want) {

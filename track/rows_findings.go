@@ -37,7 +37,7 @@ func (r *Report) Findings() iter.Seq[*Finding] {
 }
 
 // Worst is the highest severity of all findings, whatever the filter.
-func (r *Report) Worst() (worst Severity, any bool) {
+func (r *Report) Worst() (worst Severity, found bool) {
 	for _, f := range r.a.findings {
 		worst = max(worst, f.severity)
 	}

@@ -119,7 +119,7 @@ func (r *Report) Warnings() []WarningRow {
 			t.lastOnAir = max(t.lastOnAir, r.onAirUntil(l))
 		}
 	}
-	var rows []WarningRow
+	rows := make([]WarningRow, 0, len(totals))
 	for _, w := range r.a.warningList {
 		t := &totals[w.number]
 		if first := r.firstMention(w); (first != nil && first.at <= r.now || t.cells != [hops]int{}) && r.keepsWarningRow(w, t) {

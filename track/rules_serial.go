@@ -49,7 +49,8 @@ func (a *analysis) judgeSerial(m *message, targets []*cell) {
 			if !found || m.at-held.latest >= memory {
 				held.first = m
 			} else if _, different := m.Compare(held.first.Body); different&part != 0 {
-				if !(places[i] == anyPLMN{} && len(plmns) > 0 && len(a.plmnsOf(held.first, nil)) > 0) && original == nil {
+				toldByPLMN := places[i] == anyPLMN{} && len(plmns) > 0 && len(a.plmnsOf(held.first, nil)) > 0
+				if !toldByPLMN && original == nil {
 					original = held.first
 				}
 				continue

@@ -209,7 +209,7 @@ func (a *analysis) takeStrays(m *message, w *warning) (taken []*cell) {
 // closeLater settles the cells of a round for which no node will have spoken.
 func (a *analysis) closeLater(r *round) {
 	last, hop := r.last(), r.scope.hop
-	if hop == hopDU || !(r.scope.isList() && hop == hopCore) && len(a.options.Inventory) == 0 {
+	if hop == hopDU || (!r.scope.isList() || hop != hopCore) && len(a.options.Inventory) == 0 {
 		return
 	}
 	closing := last.at + a.timeout

@@ -171,3 +171,23 @@ func TestOutputIsTheSameOnEveryRunAndInAnyOrderOfFiles(t *testing.T) {
 		}
 	})
 }
+
+func TestWorkloadsGiveTheirAnswers(t *testing.T) {
+	for _, w := range synth.Workloads {
+		story, want := w.Build(0.02)
+		d, got := analyse(t, testenv.Temp(t, w.Name, story.Bytes())), synth.Answer{State: want.State}
+		for _, c := range d.Cells {
+			if c["state"] == want.State {
+				got.Cells++
+			}
+		}
+		for _, f := range d.Findings {
+			if f["severity"] != "info" {
+				got.Findings++
+			}
+		}
+		if got != want {
+			t.Errorf("%s: got %+v, want %+v", w.Name, got, want)
+		}
+	}
+}

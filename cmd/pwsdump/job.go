@@ -28,6 +28,7 @@ type job struct {
 	networks map[ident.PLMN]bool // only with an inventory
 
 	tracker  track.Tracker
+	size     int64 // of the inputs that are files
 	messages int
 	stream   *render.Stream
 	live     track.Live
@@ -70,6 +71,7 @@ func (j *job) isLive() bool {
 }
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
+	j.size, _ = j.inputSize()
 	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html"}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
@@ -92,10 +94,8 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 
 func (j *job) take(m decode.Message) error {
 	j.tracker.Add(m)
-	if j.messages++; j.messages == largeAnalysis {
-		size, _ := j.inputSize()
-		j.heap.expectLarge(size)
-	}
+	j.messages++
+	j.heap.grow(j.messages, j.size)
 	if j.cellList != nil {
 		j.noteNetworks(m)
 	}

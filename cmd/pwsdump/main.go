@@ -40,7 +40,7 @@ func (c console) note(format string, args ...any) {
 
 // process is what a run may change beyond its files.
 type process struct {
-	heap heap
+	heap *heap
 	// doneReading is called once an interrupt need no longer be caught.
 	doneReading func()
 }

@@ -76,9 +76,10 @@ func haystack(scale float64) (*Capture, Answer) {
 	}
 	total := int(1e6 * scale)
 	for i := range total {
-		if i == total/3 {
+		switch i {
+		case total / 3:
 			byArea(links[:20], Flood, (*Link).Start)
-		} else if i == 2*total/3 {
+		case 2 * total / 3:
 			byArea(links[:20], Flood, (*Link).Stop)
 		}
 		if l := links[random.IntN(len(links))]; i%4 == 3 {
