@@ -146,9 +146,7 @@ func (f *flows) add(e ends, tag uint32) *direction {
 	if d.older = a.sides[d.side]; d.older != nil && d.older.epoch == a.epoch {
 		a.epoch++
 	}
-	if d.older != nil && !d.older.tsns.carriedWanted() {
-		d.older = d.older.older // so that a flapping association does not grow
-	}
+	d.foldOlder()
 	d.epoch, a.sides[d.side], a.closed = a.epoch, d, 0
 	f.addPath(d, e)
 	// A tag of 0 is no tag: captures made from hex dumps have it everywhere.
@@ -156,6 +154,21 @@ func (f *flows) add(e ends, tag uint32) *direction {
 		f.index(d)
 	}
 	return d
+}
+
+// foldOlder keeps a flapping association from growing. Of its early epochs, only
+// the times of their losses remain.
+func (d *direction) foldOlder() {
+	const keptEpochs = 4
+	for range keptEpochs {
+		if d = d.older; d == nil {
+			return
+		}
+	}
+	if d.older != nil {
+		d.tsns.inheritLosses(&d.older.tsns)
+		d.older = nil
+	}
 }
 
 func (f *flows) index(d *direction) {

@@ -134,7 +134,17 @@ func (s *tsnSet) missed(from, to int64) bool {
 		slices.ContainsFunc(s.holes, func(h hole) bool { return overlaps(h.span) })
 }
 
-func (s *tsnSet) carriedWanted() bool { return len(s.wanted) > 0 }
+func (s *tsnSet) inheritLosses(earlier *tsnSet) {
+	own := s.lost
+	s.lost = earlier.lost
+	for _, h := range earlier.holes {
+		s.lose(h.from, h.to)
+	}
+	for _, loss := range own {
+		s.lose(loss.from, loss.to)
+	}
+	earlier.lost = nil
+}
 
 func (s *tsnSet) remember(p chunkPrint) {
 	if len(s.wanted) == maxPrints {

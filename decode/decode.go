@@ -7,7 +7,6 @@ package decode
 
 import (
 	"bytes"
-	"fmt"
 	"hash/maphash"
 
 	"github.com/pwsdump/pwsdump/capture"
@@ -42,18 +41,10 @@ type Decoder struct {
 	w1       map[*capture.Association]*w1Numbering
 	probe    probe
 
-	brokenMessages, defectiveSize int
+	budget budget
 }
 
-// Limits on what faulty input can make us hold. docs/limits.md lists them.
-const (
-	maxBrokenMessages = 100_000
-	maxDefectiveSize  = 96 << 20
-	maxCachedRequests = 1 << 16
-)
-
-var tooMuchDamage = fmt.Sprintf("faulty PDUs were dropped, as over %d of them or %d MiB were already held",
-	maxBrokenMessages, maxDefectiveSize>>20)
+const maxCachedRequests = 1 << 16
 
 // Decode returns the message in a PDU, however damaged. It reports false for a
 // PDU of another procedure.
@@ -63,8 +54,10 @@ func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
 		return Message{}, false
 	}
 	body, fresh := d.body(spec, pdu)
-	if body.Details != &noDetails && !d.affords(body, fresh) {
-		pdu.Drop(tooMuchDamage)
+	if reason := d.budget.refuses(pdu, body, fresh); reason != "" {
+		if pdu.Drop(reason); fresh {
+			*body = Body{} // or its neighbours in storage would keep it alive
+		}
 		return Message{}, false
 	}
 	return Message{pdu.Keep(), body}, true
@@ -97,9 +90,8 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 	if d.latest = d.requests[key]; same(d.latest) {
 		return d.latest, false
 	}
-	if d.latest = d.decode(spec, pdu); d.defectiveSize <= maxDefectiveSize || len(d.latest.Defects) == 0 {
-		d.requests[key] = d.latest
-	}
+	d.latest = d.decode(spec, pdu)
+	d.requests[key] = d.latest
 	return d.latest, true
 }
 
@@ -117,23 +109,4 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 		d.builder.raw = nil
 	}
 	return d.storage.keep(&d.builder)
-}
-
-// affords charges a faulty message about what it will cost to track.
-func (d *Decoder) affords(body *Body, fresh bool) bool {
-	const bodyCost, cellCost, defectCost = 1024, 256, 256
-	broken := body.Cut != ""
-	if !broken && len(body.Defects) == 0 {
-		return true
-	}
-	for _, defect := range body.Defects {
-		broken = broken || defect.Kind == Malformed || defect.Kind == MissingIE
-	}
-	if broken {
-		d.brokenMessages++
-	}
-	if fresh {
-		d.defectiveSize += bodyCost + 2*len(body.raw) + cellCost*(len(body.Cells)+len(body.Areas)) + defectCost*len(body.Defects)
-	}
-	return (!broken || d.brokenMessages <= maxBrokenMessages) && (!fresh || d.defectiveSize <= maxDefectiveSize)
 }

@@ -5,20 +5,26 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 )
 
-// An analysis keeps nearly all that it allocates, so collecting while its heap
-// grows would only cost time. These are the sizes up to which it is put off.
 const (
+	// An analysis keeps nearly all that it allocates, so collecting while its
+	// heap grows would only cost time. These are the sizes up to which it waits.
 	smallHeap, largeHeap = 24 << 20, 208 << 20
 	heapPerMessage       = 680
+
+	// What broken input can make us hold is limited. This limits its garbage too.
+	heapCeiling = 440 << 20
+
+	noLimit = math.MaxInt64
 )
 
 // heap tunes the collector of the whole process. A nil one leaves it alone.
 type heap struct {
-	mutex  sync.Mutex
-	resume runtime.Cleanup
+	mutex           sync.Mutex
+	afterCollection runtime.Cleanup
 }
 
 func newHeap() *heap {
@@ -26,7 +32,7 @@ func newHeap() *heap {
 		return nil
 	}
 	h := &heap{}
-	h.collectFrom(smallHeap)
+	h.waitFor(smallHeap)
 	return h
 }
 
@@ -36,26 +42,34 @@ func (h *heap) grow(messages int, inputSize int64) {
 	switch {
 	case h == nil:
 	case messages == large:
-		h.collectFrom(math.MaxInt64)
-		h.resume.Stop()
+		h.set(-1, noLimit, false)
 		preferHugePages(int(min(max(heapPerInput*inputSize, largeHeap), math.MaxInt32)))
-		h.collectFrom(largeHeap)
+		h.waitFor(largeHeap)
 	case messages%step == 0 && int64(messages)*heapPerMessage > largeHeap:
-		h.collectFrom(int64(messages) * heapPerMessage)
+		h.waitFor(int64(messages) * heapPerMessage)
 	}
 }
 
-// collectFrom puts the next collection off until the heap has this size. From
-// then on the collector runs as usual.
-func (h *heap) collectFrom(size int64) {
-	const off, usual = -1, 100
-	set := func(percent int, limit int64) {
-		h.mutex.Lock()
-		defer h.mutex.Unlock()
-		debug.SetGCPercent(percent)
-		debug.SetMemoryLimit(limit)
+// waitFor puts the next collection off until the heap has this size.
+func (h *heap) waitFor(size int64) { h.set(-1, size, true) }
+
+// resume lets the collector run as usual, under the ceiling if that leaves it room.
+func (h *heap) resume() {
+	const usualPercent = 100
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	if metrics.Read(live); live[0].Value.Uint64() < heapCeiling*4/5 {
+		h.set(usualPercent, heapCeiling, true)
+	} else {
+		h.set(usualPercent, noLimit, true)
 	}
-	h.resume.Stop()
-	set(off, size)
-	h.resume = runtime.AddCleanup(new([32]byte), func(limit int64) { set(usual, limit) }, math.MaxInt64)
+}
+
+func (h *heap) set(percent int, limit int64, thenResume bool) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	h.afterCollection.Stop()
+	debug.SetGCPercent(percent)
+	if debug.SetMemoryLimit(limit); thenResume {
+		h.afterCollection = runtime.AddCleanup(new([32]byte), (*heap).resume, h)
+	}
 }
