@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/internal/synth"
 	"github.com/pwsdump/pwsdump/internal/testenv"
 )
@@ -43,7 +44,7 @@ func TestDroppedPDUsAreNotHeld(t *testing.T) {
 	for n := range 150 {
 		l.SendBytes(true, append([]byte{0, 36, 0, byte(n)}, bytes.Repeat([]byte{0xff}, 1<<20)...))
 	}
-	messages, _, _ := testenv.Decode(testenv.Inputs(story.Bytes())...)
+	messages, _, _ := testenv.Decode(capture.Input{Name: testenv.Temp(t, "junk.pcap", story.Bytes())})
 	var memory runtime.MemStats
 	runtime.GC()
 	if runtime.ReadMemStats(&memory); memory.HeapAlloc > 96<<20 || len(messages) == 0 {

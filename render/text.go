@@ -1,11 +1,7 @@
 package render
 
 import (
-	"regexp"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/olekukonko/tablewriter/pkg/twwidth"
 
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -102,64 +98,4 @@ func (t *text) hang(lead string, s style, words string, room int) []string {
 
 func (t *text) paragraph(lead string, s style, words string) []string {
 	return t.hang(lead, s, words, t.proseWidth())
-}
-
-// width is the number of terminal columns that a line takes.
-func width(s string) int {
-	if isPlainASCII(s) {
-		return len(s)
-	}
-	return twwidth.Width(s)
-}
-
-func pad(s string, columns int) string { return s + strings.Repeat(" ", max(0, columns-width(s))) }
-
-// cut splits s after at most this many columns, but at least one character.
-func cut(s string, columns int) (head, tail string) {
-	used := 0
-	for at, r := range s {
-		step := 1
-		if r >= utf8.RuneSelf {
-			step = width(string(r))
-		}
-		if used += step; used > columns && at > 0 {
-			return s[:at], s[at:]
-		}
-	}
-	return s, ""
-}
-
-func clip(s string, columns int) string {
-	if _, tail := cut(s, columns); tail == "" {
-		return s
-	}
-	head, _ := cut(s, columns-width("…"))
-	return head + "…"
-}
-
-var (
-	startsWithUnit = regexp.MustCompile(`^ (ms|s|min|h|km)\b`)
-	endsWithFlag   = regexp.MustCompile(`^ --?[a-z-]+$`)
-)
-
-// wrap breaks at spaces, though not before a unit or after a flag, and anywhere
-// in text that has none, as Japanese does.
-func wrap(s string, columns int) (lines []string) {
-	for columns > 0 {
-		head, tail := cut(s, columns)
-		if tail == "" {
-			break
-		}
-		space := strings.LastIndexByte(head, ' ')
-		if last, _ := utf8.DecodeLastRuneInString(head); tail[0] != ' ' && space > 0 && width(string(last)) < 2 {
-			head, tail = s[:space], s[space:]
-		}
-		if space := strings.LastIndexByte(head, ' '); space > 0 && (startsWithUnit.MatchString(tail) || endsWithFlag.MatchString(head[space:])) {
-			head, tail = s[:space], s[space:]
-		}
-		if lines, s = append(lines, strings.TrimRight(head, " ")), strings.TrimLeft(tail, " "); s == "" {
-			return lines
-		}
-	}
-	return append(lines, s)
 }

@@ -54,12 +54,14 @@ var examples = [][2]string{
 }
 
 func helpText() string {
-	const width = 80
 	var out strings.Builder
 	fmt.Fprintf(&out, "Usage: %s\n\n%s\n", synopsis, description)
 	_, groups := defineFlags(&flagValues{})
 	for _, group := range groups {
-		fmt.Fprintf(&out, "\n%s:\n%s", group.title, group.flags.FlagUsagesWrapped(width))
+		fmt.Fprintf(&out, "\n%s:\n", group.title)
+		for _, f := range describeFlags(group) {
+			out.WriteString(helpEntry(f))
+		}
 	}
 	fmt.Fprintf(&out, "\n%s\n\nExamples:\n", valueForms)
 	for _, example := range examples {
@@ -68,6 +70,18 @@ func helpText() string {
 	fmt.Fprintf(&out, "\nEnvironment:\n  %s\n", environment)
 	fmt.Fprintf(&out, "\nExit status:\n  %s\n", strings.ReplaceAll(exitCodes, "\n", "\n  "))
 	return out.String()
+}
+
+func helpEntry(f flagDoc) (entry string) {
+	const indent, width = 27, 80
+	line := fmt.Sprintf("  %-*s", indent-2, strings.Join(f.names(), ", ")+" "+f.value)
+	for word := range strings.FieldsSeq(f.usage) {
+		if len(line)+1+len(word) > width {
+			entry, line = entry+line+"\n", strings.Repeat(" ", indent)
+		}
+		line += " " + word
+	}
+	return entry + line + "\n"
 }
 
 // inform answers the flags that need no capture.
