@@ -16,6 +16,8 @@ type column struct {
 	spare int
 	// wraps marks a column that takes what room is left.
 	wraps bool
+	// least is the width that it keeps while others can be left out, if not the usual.
+	least int
 	right bool
 
 	index, width int
@@ -81,7 +83,7 @@ func (t *text) layout(columns []column, rows [][]string) []column {
 	needed := func(wrapped int) (total int) {
 		for _, c := range kept {
 			if c.wraps {
-				c.width = min(c.width, wrapped)
+				c.width = min(c.width, max(wrapped, c.least))
 			}
 			total += c.width + gutter
 		}
@@ -97,7 +99,7 @@ func (t *text) layout(columns []column, rows [][]string) []column {
 	// Then narrow the widest, those that wrap first.
 	for t.Width > 0 && needed(1<<30) > t.Width {
 		weight := func(c column) int {
-			if c.wraps && c.width > leastWrapped/2 {
+			if c.wraps && c.width > max(leastWrapped/2, c.least) {
 				return c.width + 1<<20
 			}
 			return c.width

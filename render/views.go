@@ -33,7 +33,7 @@ func (t *text) warningTable() {
 	t.table([]column{
 		{title: "WARNING"}, {title: "CATEGORY", spare: 3, wraps: true}, {title: "STATUS"},
 		{title: t.zoned("FROM"), spare: 1}, {title: "UNTIL", spare: 2}, {title: "CELLS", wraps: true},
-		{title: "LAST CELL", spare: 4, right: true}, {title: "TEXT", wraps: true},
+		{title: "LAST CELL", spare: 4, right: true}, {title: "TEXT", wraps: true, least: 28},
 	}, mapped(pointers(t.report.Warnings()), func(w *track.WarningRow) []string {
 		return []string{
 			w.String(), w.Category, w.Status, t.second(w.FirstOnAir), when(w.Status != "on-air", t.second(w.LastOnAir)),

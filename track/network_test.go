@@ -238,7 +238,7 @@ func TestAHealthyNetworkIsNotAccusedWhereverTheCaptureStartsAndEnds(t *testing.T
 			report := analyse(t, n.Between(min(x, y), max(x, y)))
 			for f := range report.Findings() {
 				// A capture that starts between two nodes' copies of a list looks just like one with a dead site.
-				halfAList := !f.Certain && f.Severity == track.Warning && f.Time.Sub(synth.Start)-min(x, y) <= track.DefaultTimeout &&
+				halfAList := !f.Certain && f.Severity == track.Warning && f.Time.Sub(synth.Start)-min(x, y) <= 10*time.Second &&
 					(f.Rule == "cell-unaccounted" || f.Rule == "missing-completed-area-list")
 				if f.Severity > track.Info && !halfAList {
 					t.Fatal(summaries(report))

@@ -23,8 +23,8 @@ var notReloaded = Rule{
 	ID: "not-reloaded", Severity: Error,
 	clauses: clauses{
 		decode.SBcAP: "TS 29.168 §4.3.3E.2" + ownWindow,
-		decode.S1AP:  "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.22" + ownWindow,
-		decode.F1AP: "TS 38.473 §8.5.3, TS 23.041 §9.2.22" + ownWindow, decode.W1AP: likeF1,
+		decode.S1AP:  "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.32" + ownWindow,
+		decode.F1AP: "TS 38.473 §8.5.3, TS 23.041 §9.2.32" + ownWindow, decode.W1AP: likeF1,
 	},
 	Title:  "A restarted cell did not get its warning back",
 	Fires:  "A warning that a restarted cell lost, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning.",
@@ -51,7 +51,7 @@ func (a *analysis) judgeFailure(m *message, down []*cell, silenced []*life) {
 	case len(silenced) == 0:
 		f.as(Warning).say("%s reports that warning broadcast has failed in %s; no warning was known to be on air there", m.sender(), a.cellWords(down))
 	default:
-		f.say("%s reports that warning broadcast has failed in %s, where %s was on air and due to stay",
+		f.say("%s reports that warning broadcast has failed in %s, which took %s off the air; the broadcast was due to go on",
 			m.sender(), a.cellWords(down), some(warnings, (*warning).String))
 	}
 }

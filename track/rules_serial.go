@@ -1,13 +1,10 @@
 package track
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/cbs"
-	"github.com/pwsdump/pwsdump/internal/geo"
 	"github.com/pwsdump/pwsdump/internal/ident"
 )
 
@@ -132,66 +129,4 @@ func (a *analysis) plmnsOf(m *message, targets []*cell) (plmns []ident.PLMN) {
 		add(n.sample.PLMN())
 	}
 	return plmns
-}
-
-// contrast sets the parts of one request against those of another.
-func contrast(m, other *message, parts decode.Field, versus string) string {
-	var texts []string
-	add := func(part decode.Field, what string, show func(x, y *message) string) {
-		if parts&part != 0 {
-			texts = append(texts, fmt.Sprintf("%s %s %s %s", what, show(m, other), versus, show(other, m)))
-		}
-	}
-	orNone := func(f decode.Field, show func(x, y *message) string) func(x, y *message) string {
-		return func(x, y *message) string {
-			if x.Lacks(f) {
-				return "none"
-			}
-			return show(x, y)
-		}
-	}
-	add(decode.FieldText, "the text", orNone(decode.FieldContents, func(x, y *message) string { return quote(x.Text+x.Data, y.Text+y.Data) }))
-	add(decode.FieldWarningType, "the warning type", orNone(decode.FieldWarningType, func(x, _ *message) string {
-		return "(" + cbs.WarningType(x.WarningType).String() + ")"
-	}))
-	add(decode.FieldFence, "the geo-fence", orNone(decode.FieldFence, fenceWords))
-	add(decode.FieldList, "the warning area", orNone(decode.FieldList, func(x, y *message) string { return areaWords(x.round.scope, y.round.scope) }))
-	add(decode.FieldPeriod, "the period", func(x, _ *message) string { return fmt.Sprintf("%d s", x.Period) })
-	add(decode.FieldBroadcasts, "the count", func(x, _ *message) string { return fmt.Sprint(x.Broadcasts) })
-	add(decode.FieldConcurrent, "the concurrent indicator", orNone(decode.FieldConcurrent, func(_, _ *message) string { return "set" }))
-	add(decode.FieldCancelAll, "cancel-all", orNone(decode.FieldCancelAll, func(_, _ *message) string { return "set" }))
-	return strings.Join(texts, ", and ")
-}
-
-// fenceWords also names the first point that differs, as the rest may look alike.
-func fenceWords(x, y *message) string {
-	text := some(x.Shapes, geo.Shape.String)
-	for i, shape := range x.Shapes[:min(len(x.Shapes), len(y.Shapes))] {
-		for j, p := range shape.Points[:min(len(shape.Points), len(y.Shapes[i].Points))] {
-			if j > 0 && p != y.Shapes[i].Points[j] {
-				return fmt.Sprintf("(%s; point %d at %s)", text, j+1, p)
-			}
-		}
-	}
-	return "(" + text + ")"
-}
-
-// areaWords names first what the other area lacks.
-func areaWords(s, other *scope) string {
-	if s.isList() {
-		return fmt.Sprintf("of %s (%s)", count(len(s.ids), "cell"), some(ownFirst(s.ids, other.ids), decode.Cell.String))
-	}
-	return fmt.Sprintf("of %s (%s)", count(len(s.areas), "area"), some(ownFirst(s.areas, other.areas), decode.Area.String))
-}
-
-func ownFirst[T ~uint64](own, other sortedSet[T]) []T {
-	only, both := make([]T, 0, len(own)), []T(nil)
-	for _, item := range own {
-		if other.has(item) {
-			both = append(both, item)
-		} else {
-			only = append(only, item)
-		}
-	}
-	return append(only, both...)
 }

@@ -16,15 +16,16 @@ import (
 
 // The specifications give no timers. These are ours.
 const (
-	DefaultTimeout      = 10 * time.Second
-	DefaultReloadWindow = 60 * time.Second
+	defaultTimeout      = 10 * time.Second
+	defaultReloadWindow = 60 * time.Second
 )
 
 // Options tune the analysis. The zero value is the default.
 type Options struct {
-	// Timeout is how long a response may take.
+	// Timeout is how long a response may take; by default 10 s.
 	Timeout time.Duration
-	// ReloadWindow is how long after a restart a cell's warnings may take to return.
+	// ReloadWindow is how long after a restart a cell's warnings may take to
+	// return; by default 60 s.
 	ReloadWindow time.Duration
 	// At, if set, makes Cells and Warnings show how things stood then.
 	At time.Time
@@ -61,8 +62,8 @@ func (t *Tracker) Add(m decode.Message) {
 func (t *Tracker) Report(summary *capture.Summary, options Options) *Report {
 	a := &analysis{
 		options: options, summary: summary,
-		timeout: int64(cmp.Or(options.Timeout, DefaultTimeout)),
-		window:  int64(cmp.Or(options.ReloadWindow, DefaultReloadWindow)),
+		timeout: int64(cmp.Or(options.Timeout, defaultTimeout)),
+		window:  int64(cmp.Or(options.ReloadWindow, defaultReloadWindow)),
 	}
 	a.messages = make([]*message, 0, t.collected.size)
 	for m := range t.collected.all() {

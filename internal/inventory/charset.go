@@ -3,6 +3,7 @@ package inventory
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -13,25 +14,27 @@ import (
 
 // toUTF8 goes by the byte-order mark, and without one by where the zeros are.
 // What is then not UTF-8 is Windows-1252, as a Western spreadsheet saves it.
-func toUTF8(data []byte) ([]byte, error) {
+func toUTF8(data []byte) (text []byte, notes []string, err error) {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	var from encoding.Encoding
-	switch zero := bytes.IndexByte(data[:min(len(data), 256)], 0); {
+	head := data[:min(len(data), 256)]
+	zero, wide := bytes.IndexByte(head, 0), bytes.Count(head, []byte{0}) > len(head)/8
+	switch {
 	case starts("PK\x03\x04") || starts("\xd0\xcf\x11\xe0"):
-		return nil, errors.New("this is a spreadsheet's own file; save it as CSV")
+		return nil, nil, errors.New("this is a spreadsheet's own file; save it as CSV")
 	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
 		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case starts("\xff\xfe") || starts("\xfe\xff") || zero%2 == 1:
+	case starts("\xff\xfe") || starts("\xfe\xff") || wide && zero%2 == 1:
 		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zero >= 0:
+	case wide:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case !utf8.Valid(data):
 		data, from = bytes.TrimPrefix(data, []byte("\ufeff")), charmap.Windows1252
+		notes = doubtWestern(data)
 	}
 	if from != nil {
-		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	// An end-of-file mark, and lines that end in CR alone, come from old exports.
@@ -39,5 +42,20 @@ func toUTF8(data []byte) ([]byte, error) {
 	if bytes.Count(data, []byte("\r")) > bytes.Count(data, []byte("\r\n")) {
 		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
 	}
-	return data, nil
+	return data, notes, nil
+}
+
+// doubtWestern finds what Western text hardly has: three letters beyond ASCII
+// in a row, or one in UTF-8.
+func doubtWestern(data []byte) (notes []string) {
+	run := 0
+	for i, b := range data {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		} else if _, size := utf8.DecodeRune(data[i:]); run == 3 || size > 1 {
+			return []string{fmt.Sprintf("line %d: the file is not UTF-8 and was read as Windows-1252, which this line does not look like; if names are garbled, save it as UTF-8",
+				1+bytes.Count(data[:i], []byte("\n")))}
+		}
+	}
+	return nil
 }

@@ -25,7 +25,7 @@ type Inventory struct {
 
 // Parse reads a whole file. An error names the line and the column.
 func Parse(data []byte) (*Inventory, error) {
-	text, err := toUTF8(data)
+	text, notes, err := toUTF8(data)
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +34,7 @@ func Parse(data []byte) (*Inventory, error) {
 		return nil, err
 	}
 	rows := bytes.Count(text, []byte("\n"))
-	inv := &Inventory{Cells: make([]track.InventoryCell, 0, min(rows, len(text)/8))}
+	inv := &Inventory{Notes: notes, Cells: make([]track.InventoryCell, 0, min(rows, len(text)/8))}
 	lines := make([]int, 0, cap(inv.Cells))
 	for {
 		record, err := records.Read()

@@ -99,3 +99,12 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestADoubtfulCodePageGetsANote(t *testing.T) {
+	for name, doubtful := range map[string]bool{"Gr\xf6\xdfe": false, "a\x00b": false, "\x93\x8c\x8b\x9e": true, "Köln \xff": true} {
+		inv, err := inventory.Parse([]byte("cell,name\nlte:001-01-0019b01," + name))
+		if err != nil || (len(inv.Notes) == 1 && strings.HasPrefix(inv.Notes[0], "line 2: ")) != doubtful {
+			t.Errorf("%q: %+v, %v", name, inv, err)
+		}
+	}
+}
