@@ -97,7 +97,7 @@ func (a *analysis) judgeAnswer(m *message) {
 		}
 	case m.mismatched:
 		a.find(&responseMismatch, m).doubt(m.MissedFromSender(request.Time, request.Time+a.timeout) || m.MissedFromReceiver(m.Time-a.timeout, m.Time)).
-			say("%s answered the %s with %s; %s was due", m.sender(), a.subject(request), pairWords(m), pairWords(request))
+			say("%s answered the %s with a response for %s; one for %s was due", m.sender(), a.subject(request), pairWords(m), pairWords(request))
 	case m.at-request.at > a.timeout:
 		a.find(&slowResponse, m).say("%s answered the %s after %s; a response was due within %s",
 			m.sender(), a.subject(request), spanWords(m.at-request.at), spanWords(a.timeout))
@@ -113,7 +113,7 @@ func pairWords(m *message) string {
 	if m.hop() == hopDU {
 		return fmt.Sprintf("Transaction ID %d", m.TransactionID)
 	}
-	return "the identifier and serial number " + m.warningKey().String()
+	return m.warningKey().String()
 }
 
 func (a *analysis) judgeError(m *message, cells []*cell) {

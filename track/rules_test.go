@@ -305,7 +305,7 @@ var cancelCases = []ruleCase{
 }
 
 var restartCases = []ruleCase{
-	{want: "pws-failure error", says: "4371/0x4010 was on air", on: everyProtocol, story: func(s *scene, hit bool) {
+	{want: "pws-failure error", says: "took 4371/0x4010 off the air", on: everyProtocol, story: func(s *scene, hit bool) {
 		if s.Start(flood, s.all, s.all); hit {
 			s.Send(s.Failure(s.one))
 		}
@@ -393,7 +393,7 @@ var relayCases = []ruleCase{
 		every := func(period int) synth.Alert { return flood.But(func(a *synth.Alert) { a.Period = period }) }
 		s.relay(every(4096), s.all, func() { s.Start(every(pick(hit, 4094, 4095)), s.all, s.all) })
 	}},
-	{want: "changed-in-relay error", variant: "geo-fence", says: "the geo-fence none", on: belowCBC, story: func(s *scene, hit bool) {
+	{want: "changed-in-relay error", variant: "geo-fence", says: "no geo-fence where", on: belowCBC, story: func(s *scene, hit bool) {
 		s.relay(fenced(flood, 5), s.all, func() { s.Start(pick(hit, flood, fenced(flood, 5)), s.all, s.all) })
 	}},
 	{want: "not-forwarded error", says: "none followed", on: belowCBC, story: func(s *scene, hit bool) {

@@ -67,7 +67,10 @@ func spanWords(nanos int64) string {
 	if d < 2*time.Minute {
 		return fmt.Sprintf("%.6g s", d.Round(time.Millisecond).Seconds())
 	}
-	return d.Round(time.Second).String()
+	if d = d.Round(time.Second); d < 2*time.Hour {
+		return strings.TrimSuffix(fmt.Sprintf("%d min %d s", d/time.Minute, d%time.Minute/time.Second), " 0 s")
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%d h %d min", d/time.Hour, d%time.Hour/time.Minute), " 0 min")
 }
 
 // quote shows a text from about where it begins to differ from another.
