@@ -56,6 +56,7 @@ type Association struct {
 	closed  int64
 	// unheard tracks a direction of which only acknowledgements were captured.
 	unheard *tsnSet
+	stated  *statements
 }
 
 // Watched gives the stretch of time around t for which a capture was recording
@@ -77,19 +78,7 @@ func (a *Association) Watched(t int64) (from, to int64, ok bool) {
 
 // ClosedBy reports whether the association was shut down or aborted by time t,
 // and never came back.
-func (a *Association) ClosedBy(t int64) bool { return a.closed != 0 && a.closed <= t }
-
-func (a *Association) missed(side uint8, from, to int64) bool {
-	if a.sides[side] == nil {
-		return a.unheard != nil && a.unheard.missed(from, to)
-	}
-	for d := a.sides[side]; d != nil; d = d.older {
-		if d.tsns.missed(from, to) {
-			return true
-		}
-	}
-	return false
-}
+func (a *Association) ClosedBy(t int64) bool { return a.closedAt() != 0 && a.closedAt() <= t }
 
 func (a *Association) watchedBy(w *watch) {
 	for _, known := range slices.Backward(a.watches) {

@@ -88,6 +88,9 @@ func (d *dissector) control(p *sctpPacket, chunk []byte) {
 			}
 		}
 		return
+	case kind == chunkPad:
+		d.takeStatement(p, chunk)
+		return
 	case p.key.tag() == 0 && p.way == nil: // INIT
 		return
 	case kind == chunkInitAck && len(chunk) >= 8:

@@ -21,13 +21,15 @@ const evidenceInterface = "pwsdump evidence 1"
 //
 // Read gives the same PDUs from it, on the same associations. TSNs and tags are
 // the original ones, so files made from overlapping captures merge. A FORWARD
-// TSN chunk marks where other PDUs were left out, as against missed.
+// TSN chunk marks where TSNs are absent, and what the original
+// missed is stated apart.
 type Writer struct {
 	file       *pcapgo.NgWriter
 	protocols  []Protocol
 	limit      span
 	interfaces map[interfaceKey]int
-	previous   map[*direction]written
+	nextTSN    map[*direction]uint32
+	begun      map[*Association]bool
 	buffer     gopacket.SerializeBuffer
 }
 
@@ -35,11 +37,6 @@ type interfaceKey struct {
 	span
 	linkType layers.LinkType
 	trace    *Association // only of a link without addresses
-}
-
-type written struct {
-	nextTSN uint32
-	time    int64
 }
 
 // NewWriter starts a file that stands for the time from start to end.
@@ -52,7 +49,7 @@ func NewWriter(w io.Writer, protocols []Protocol, start, end int64) (*Writer, er
 	}
 	return &Writer{
 		file: file, protocols: protocols, limit: whole.span, interfaces: map[interfaceKey]int{whole: 0},
-		previous: map[*direction]written{}, buffer: gopacket.NewSerializeBuffer(),
+		nextTSN: map[*direction]uint32{}, begun: map[*Association]bool{}, buffer: gopacket.NewSerializeBuffer(),
 	}, file.WriteInterfaceStats(0, whole.statistics())
 }
 
@@ -119,14 +116,13 @@ func (w *Writer) Flush() error { return w.file.Flush() }
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func (w *Writer) ipPackets(pdu *PDU, missing int) ([][]byte, error) {
-	const largestChunk = 65000
+	const largestChunk = 50000 // which leaves room for the losses
 	way, tsn := pdu.path.direction, pdu.tsn
 	ppid := w.protocols[slices.IndexFunc(w.protocols, func(p Protocol) bool { return p.Name == pdu.Protocol })].PPID
 	// The packets that tie a multihomed association's paths together are left
 	// out, so all go over its first.
 	e := way.association().firstPath(way.side)
-	last, known := w.previous[way]
-	skipped := tsn != last.nextTSN && (!known || !way.tsns.missed(last.time, pdu.Time))
+	skipped := tsn != w.nextTSN[way]
 
 	var packets [][]byte
 	data := slices.Concat(pdu.Data, make([]byte, missing))
@@ -138,6 +134,9 @@ func (w *Writer) ipPackets(pdu *PDU, missing int) ([][]byte, error) {
 		data = data[len(part):]
 		b := binary.BigEndian.AppendUint64(nil, uint64(newTagKey(e, way.key.tag())))
 		b = binary.BigEndian.AppendUint32(b, 0)
+		if a := way.association(); !w.begun[a] {
+			b, w.begun[a] = appendStatements(b, way, pdu.Time), true
+		}
 		if flags&flagBegin != 0 && skipped {
 			b = binary.BigEndian.AppendUint32(append(b, chunkForwardTSN, 0, 0, 8), tsn-1)
 		}
@@ -157,7 +156,7 @@ func (w *Writer) ipPackets(pdu *PDU, missing int) ([][]byte, error) {
 		packets = append(packets, packet[:len(packet)-uncaptured])
 		tsn++
 	}
-	w.previous[way] = written{tsn, pdu.Time}
+	w.nextTSN[way] = tsn
 	return packets, nil
 }
 

@@ -99,7 +99,7 @@ func expect(t *testing.T, want, got row) {
 
 func checkMessages(t *testing.T, want []row, d document) {
 	got := slices.DeleteFunc(d.Messages, func(m row) bool {
-		return slices.Contains([]any{"setup", "setup-response", "update", "error-indication"}, m["kind"])
+		return slices.Contains([]any{"setup", "setup-response", "configuration-update", "error-indication"}, m["kind"])
 	})
 	if len(got) != len(want) {
 		t.Fatalf("%d warning messages, want %d", len(got), len(want))

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pwsdump/pwsdump/internal/synth"
 	"github.com/pwsdump/pwsdump/internal/testenv"
@@ -70,9 +71,50 @@ func TestCapturesBoiledDownApartGiveTheSameJointAnalysis(t *testing.T) {
 	sameOutcome(t, outcome(t, boiled...), outcome(t, whole...))
 }
 
-// Never rewrite this file: it stands for what users have stored.
+// missedAnswer is a loss that only a subscriber's PDU, which evidence leaves out, reveals.
+func missedAnswer(t *testing.T) string {
+	c := synth.New()
+	l := c.Link(synth.S1AP, 1, 411)
+	l.Send(l.Subscriber([]byte{7}), l.Write(synth.Flood, l.Cells(1)))
+	l.Miss(l.Completed(synth.Flood, l.Cells(1)))
+	l.Send(l.Subscriber([]byte{7}))
+	c.Wait(time.Minute)
+	return testenv.Temp(t, "missed.pcap", c.Bytes())
+}
+
+func TestEvidenceKeepsADoubt(t *testing.T) {
+	boiled := evidence(t, missedAnswer(t))
+	for _, shift := range []string{"=0s", "=1h"} {
+		if got := analyse(t, "--shift", boiled+shift, boiled).Findings; len(got) != 1 || !holds(got[0], row{"rule": "no-response", "certain": false}) {
+			t.Errorf("got %v", got)
+		}
+	}
+}
+
+func TestEvidenceKeepsThatALinkWasClosed(t *testing.T) {
+	for closed, want := range map[bool]int{false: 1, true: 0} {
+		c := synth.New()
+		cbc, enb := c.Link(synth.SBcAP, 1, 1), c.Link(synth.S1AP, 1, 411)
+		if enb.Send(enb.Setup("Church", 7, synth.None)); closed {
+			enb.Abort()
+		}
+		c.Wait(time.Minute)
+		write := cbc.Write(synth.Flood, cbc.Tracking(7))
+		cbc.Send(write, cbc.Answer(write, synth.Flood, 0))
+		c.Wait(time.Minute)
+		original := testenv.Temp(t, "closed.pcap", c.Bytes())
+		for _, path := range []string{original, evidence(t, original)} {
+			if got := analyse(t, path).Findings; len(got) != want {
+				t.Errorf("closed %v, %s: got %v", closed, path, got)
+			}
+		}
+	}
+}
+
+// Never rewrite these files: they stand for what users have stored.
 func TestEvidenceOfFormat1StillOpens(t *testing.T) {
 	sameOutcome(t, outcome(t, "testdata/evidence-1.pcapng"), outcome(t, testenv.Path(t, "testdata/pcaps/flood.pcap")))
+	sameOutcome(t, outcome(t, "testdata/evidence-1-loss.pcapng"), outcome(t, missedAnswer(t)))
 }
 
 func TestNoSubscriberDataReachesAnyOutput(t *testing.T) {
@@ -113,7 +155,7 @@ func TestTsharkOpensEvidenceWithTimesAddressesAndComments(t *testing.T) {
 	}
 
 	for _, name := range []string{
-		"../flood.pcap", "carried-bundled.pcap", "carried-i-data.pcap", "carried-ipv6-fragments.pcap", "exported-pdus.pcap",
+		"../flood.pcap", "carried-bundled.pcap", "carried-i-data.pcap", "carried-ipv6-fragments.pcap", "dropped-response.pcap", "exported-pdus.pcap",
 		"ngap-to-f1ap.pcap", "s1ap-fan-out.pcap", "srsran-trace.pcap",
 	} {
 		boiled := evidence(t, testenv.Path(t, "testdata/pcaps/corpus/"+name))

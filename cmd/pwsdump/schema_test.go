@@ -26,22 +26,24 @@ func strictSchema(t *testing.T, part string) *jsonschema.Schema {
 	return compiler.MustCompile("schema.json" + part)
 }
 
+func validate(t *testing.T, schema *jsonschema.Schema, text string) {
+	t.Helper()
+	value, _ := jsonschema.UnmarshalJSON(strings.NewReader(text))
+	if err := schema.Validate(value); err != nil {
+		t.Errorf("%.600s", err)
+	}
+}
+
 func TestJSONFollowsTheSchema(t *testing.T) {
 	whole, arrow := strictSchema(t, ""), strictSchema(t, "#/$defs/flow")
 	check := func(t *testing.T, args ...string) {
-		validate := func(schema *jsonschema.Schema, text string) {
-			value, _ := jsonschema.UnmarshalJSON(strings.NewReader(text))
-			if err := schema.Validate(value); err != nil {
-				t.Errorf("%.600s", err)
-			}
-		}
 		flags := []string{"--format=json"}
 		if len(pwsdump(t, append(args, "--view=messages", "-x")...)) < 1e5 {
 			flags = append(flags, "-Vx")
 		}
-		validate(whole, pwsdump(t, append(args, flags...)...))
+		validate(t, whole, pwsdump(t, append(args, flags...)...))
 		for line := range strings.Lines(pwsdump(t, append(args, "--view=flow", "--format=jsonl")...)) {
-			validate(arrow, line)
+			validate(t, arrow, line)
 		}
 	}
 	check(t, "--cells", testenv.Path(t, "testdata/pcaps/flood-cells.csv"), testenv.Path(t, "testdata/pcaps/flood.pcap"))

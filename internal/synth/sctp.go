@@ -98,7 +98,10 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 		end := min((i+1)*size, len(t.data))
 		packets = append(packets, append(chunks, w.data(from, t.data[i*size:end], 0, i, end == len(t.data))...))
 	}
-	if t.data == nil {
+	if t.aborts {
+		const abort = 6
+		packets = append(packets, chunk(abort, 0, nil))
+	} else if t.data == nil {
 		const sack = 3
 		received := w.sent[sender{t.link, !t.down}].chunks
 		packets = append(packets, chunk(sack, 0, big(w.FirstTSN+received-1, uint32(65536), uint32(0))))

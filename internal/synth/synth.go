@@ -32,10 +32,10 @@ type Capture struct {
 }
 
 type transmission struct {
-	at           time.Duration
-	link         *Link
-	data         []byte // nil for a bare acknowledgement
-	down, missed bool
+	at                   time.Duration
+	link                 *Link
+	data                 []byte // nil for a bare acknowledgement
+	down, missed, aborts bool
 }
 
 // New starts a story at Start.
@@ -106,6 +106,12 @@ func (l *Link) SendBytes(down bool, data []byte) {
 func (l *Link) Miss(p PDU) {
 	l.Send(p)
 	l.capture.sent[len(l.capture.sent)-1].missed = true
+}
+
+// Abort has the lower node end the association.
+func (l *Link) Abort() {
+	l.SendBytes(false, nil)
+	l.capture.sent[len(l.capture.sent)-1].aborts = true
 }
 
 // Start sends a request, and all that confirms it in some cells.
