@@ -1,7 +1,6 @@
 package capture
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -112,9 +111,6 @@ func readAhead(ctx context.Context, r io.Reader) *stream {
 		empty <- last.data
 		select {
 		case last = <-full:
-			// One sweep pulls the block from the other core's cache far quicker
-			// than the hops from packet to packet would.
-			_ = bytes.Count(last.data, []byte{0})
 			return last.data, errors.Join(ctx.Err(), last.err)
 		case <-ctx.Done():
 			return nil, ctx.Err()

@@ -89,6 +89,8 @@ func (a *analysis) formRounds() {
 		if (m.Kind == decode.CancelResponse || m.Kind == decode.CancelIndication) && len(m.Cells) > 0 {
 			if w := a.warningOf(m); w != nil {
 				w.stoppedSomething = true
+			} else if m.partner == nil {
+				a.namelessStops = append(a.namelessStops, m)
 			}
 		}
 		if m.Kind <= decode.WriteIndication && m.request() == nil {

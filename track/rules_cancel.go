@@ -126,6 +126,9 @@ func (a *analysis) judgeWrongSerial(m *message) {
 	if len(meant) == 0 || unrelated && len(a.links) > 1 && request.nearStart(a.timeout) {
 		return
 	}
+	if at := firstFrom(a.namelessStops, request.at-a.timeout); unrelated && at < len(a.namelessStops) && a.namelessStops[at].at <= request.at+a.timeout {
+		return
+	}
 	if m.hop() == hopCBC { // where one request has many indications
 		request.round.taken = true
 	}

@@ -44,6 +44,8 @@ type warnings struct {
 	byKey       map[warningKey]*warning
 	scopes      map[uint64][]*scope
 	stopAlls    []*round
+	// namelessStops has the answers that stopped a warning, though nothing says which.
+	namelessStops []*message
 }
 
 func (a *analysis) warning(key warningKey) *warning {
