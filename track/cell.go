@@ -18,6 +18,7 @@ type cell struct {
 	// Lifecycles, as linked lists: all of them, and those that may be on air.
 	lives, active int32
 	lifeCount     int32
+	recent        int32 // the one last looked up
 	// The latest message of each kind that named or covered it.
 	restart, failure, cancelAll, overwritten ref
 	// mark is set to a message to test membership in its list.

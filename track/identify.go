@@ -25,6 +25,7 @@ type nodeKey struct {
 // first, then those that reported a cell, so that the vaguer ones can join them.
 func (a *analysis) identifyNodes() {
 	var indexes [decode.SBcAP + 1]nodeIndex
+	var links [len(indexes)]int
 	for _, l := range a.links {
 		index, address := &indexes[l.protocol], l.upperEnd.Addr()
 		if l.upper = index.uppers[address]; l.upper == nil {
@@ -34,6 +35,10 @@ func (a *analysis) identifyNodes() {
 			a.nodes = append(a.nodes, l.upper)
 			a.uppers[l.hop] = append(a.uppers[l.hop], l)
 		}
+		links[l.protocol]++
+	}
+	for p, n := range links {
+		indexes[p].byCell, indexes[p].atAddress = make(map[decode.Cell]*node, n), make(map[netip.Addr][]*node, n)
 	}
 	for vagueness := range 3 {
 		for _, l := range a.links {

@@ -45,14 +45,15 @@ func (l *life) set(f lifeFlags, on bool) {
 // wentDown reports whether an outage took it off the air, and it has not been back.
 func (l *life) wentDown() bool { return l.endedAs == Failed || l.endedAs == Lost }
 
-// batch is a run of events that differ only in their lifecycle.
+// batch is a run of events that differ only in their lifecycles, whose numbers
+// follow each other, as those of one list mostly do.
 type batch struct {
-	at        int64
-	message   ref
-	end       int32 // the number of its last event
-	input     input
-	event     event
-	fromRound bool
+	at          int64
+	message     ref
+	first, last int32
+	input       input
+	event       event
+	fromRound   bool
 }
 
 type lifeKey struct{ cell, warning int32 }
@@ -63,7 +64,7 @@ type lifecycles struct {
 	crowded map[lifeKey]int32
 	// retimed has the confirmation of a second SIB, where its schedule holds.
 	retimed map[int32]*message
-	events  slab[int32] // the number of a life
+
 	batches slab[batch]
 	// snapshot is lives at Options.At.
 	snapshot *slab[life]
@@ -77,7 +78,18 @@ type lifecycles struct {
 // fewLives is how many lifecycles of a cell are searched one by one.
 const fewLives = 8
 
-func (a *analysis) findLife(c *cell, w *warning) *life { return a.findIn(&a.lives, c, w.number) }
+func (a *analysis) findLife(c *cell, w *warning) *life {
+	if c.recent != 0 {
+		if l := a.lives.at(c.recent); l.warning == w.number {
+			return l
+		}
+	}
+	l := a.findIn(&a.lives, c, w.number)
+	if l != nil {
+		c.recent = l.number
+	}
+	return l
+}
 
 func (a *analysis) findIn(lives *slab[life], c *cell, warning int32) *life {
 	number := c.lives
@@ -102,7 +114,7 @@ func (a *analysis) life(c *cell, w *warning) *life {
 	}
 	l, number := a.lives.add()
 	l.number, l.cell, l.warning, l.next = number, c.number, w.number, c.lives
-	c.lives = number
+	c.lives, c.recent = number, number
 	c.lifeCount++
 	for each := l; c.lifeCount > fewLives; each = a.lives.at(each.next) {
 		put(&a.crowded, lifeKey{c.number, each.warning}, each.number)
@@ -189,16 +201,14 @@ func (a *analysis) apply(l *life, on input, why cause) bool {
 }
 
 func (a *analysis) record(l *life, b batch) {
-	entry, number := a.events.add()
-	*entry = l.number
 	if a.batches.size > 0 {
-		last := a.batches.at(a.batches.size)
-		if b.end = last.end; *last == b {
-			last.end = number
+		latest := a.batches.at(a.batches.size)
+		if b.first, b.last = latest.first, l.number-1; *latest == b {
+			latest.last++
 			return
 		}
 	}
-	b.end = number
+	b.first, b.last = l.number, l.number
 	added, _ := a.batches.add()
 	*added = b
 }
@@ -206,10 +216,9 @@ func (a *analysis) record(l *life, b batch) {
 // eachEvent yields the timeline in order.
 func (a *analysis) eachEvent() iter.Seq2[*batch, *life] {
 	return func(yield func(*batch, *life) bool) {
-		number := int32(1)
 		for b := range a.batches.all() {
-			for ; number <= b.end; number++ {
-				if !yield(b, a.lives.at(*a.events.at(number))) {
+			for number := b.first; number <= b.last; number++ {
+				if !yield(b, a.lives.at(number)) {
 					return
 				}
 			}

@@ -55,7 +55,7 @@ func (a *analysis) connect() {
 		if l == nil || renamed {
 			l = &link{protocol: m.Protocol, hop: hopOf(m.Protocol), first: m, until: math.MaxInt64}
 			put(&current[m.Protocol], m.Association(), l)
-			a.links = append(a.links, l)
+			a.links = appendDoubling(a.links, l)
 		}
 		if m.link = l; l.id.Kind == 0 {
 			l.id = id

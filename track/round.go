@@ -114,7 +114,7 @@ func (b *roundBuilder) place(m, before *message) {
 	if n := m.node(); len(n.links) > 1 {
 		appendTo(&r.byNode, n, m)
 	}
-	m.round, r.requests = r, append(r.requests, m)
+	m.round, r.requests = r, appendDoubling(r.requests, m)
 }
 
 // hasLink reports whether m repeats the round's request on its own link.

@@ -113,7 +113,7 @@ func (r *Report) Warnings() []WarningRow {
 			if last := len(t.starts) - 1; last >= 0 && t.starts[last].message == l.firstStart {
 				t.starts[last].cells++
 			} else {
-				t.starts = append(t.starts, confirmation{l.firstStart, 1})
+				t.starts = appendDoubling(t.starts, confirmation{l.firstStart, 1})
 			}
 			t.everOnAir++
 			t.lastOnAir = max(t.lastOnAir, r.onAirUntil(l))

@@ -76,6 +76,14 @@ func (s *sortedSet[T]) add(item T) {
 	}
 }
 
+// appendDoubling leaves less garbage than append, which grows a long slice by a quarter.
+func appendDoubling[T any](items []T, item T) []T {
+	if len(items) == cap(items) {
+		items = slices.Grow(items, len(items))
+	}
+	return append(items, item)
+}
+
 // put sets an entry of a map that may be nil.
 func put[K comparable, V any](m *map[K]V, key K, value V) {
 	if *m == nil {

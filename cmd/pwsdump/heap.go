@@ -36,17 +36,21 @@ func newHeap() *heap {
 	return h
 }
 
-// grow follows the number of messages held.
-func (h *heap) grow(messages int, inputSize int64) {
-	const large, step, heapPerInput = 1000, 1 << 16, 4
-	switch {
-	case h == nil:
-	case messages == large:
+// expect prepares for files of this size.
+func (h *heap) expect(inputSize int64) {
+	const largeInput, heapPerInput = 2 << 20, 4
+	if h != nil && inputSize >= largeInput {
 		h.set(-1, noLimit, false)
 		preferHugePages(int(min(max(heapPerInput*inputSize, largeHeap), math.MaxInt32)))
-		h.waitFor(largeHeap)
-	case messages%step == 0 && int64(messages)*heapPerMessage > largeHeap:
-		h.waitFor(int64(messages) * heapPerMessage)
+		h.waitFor(smallHeap)
+	}
+}
+
+// grow follows the number of messages held.
+func (h *heap) grow(messages int) {
+	const large, step = 1000, 1 << 16
+	if h != nil && (messages == large || messages%step == 0 && int64(messages)*heapPerMessage > largeHeap) {
+		h.waitFor(max(largeHeap, int64(messages)*heapPerMessage))
 	}
 }
 

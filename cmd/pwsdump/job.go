@@ -27,8 +27,8 @@ type job struct {
 	cellList *inventory.Inventory
 	networks map[ident.PLMN]bool // only with an inventory
 
-	tracker  track.Tracker
-	size     int64 // of the inputs that are files
+	tracker track.Tracker
+
 	messages int
 	stream   *render.Stream
 	live     track.Live
@@ -71,7 +71,8 @@ func (j *job) isLive() bool {
 }
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
-	j.size, _ = j.inputSize()
+	size, _ := j.inputSize()
+	j.heap.expect(size)
 	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html"}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
@@ -95,7 +96,7 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 func (j *job) take(m decode.Message) error {
 	j.tracker.Add(m)
 	j.messages++
-	j.heap.grow(j.messages, j.size)
+	j.heap.grow(j.messages)
 	if j.cellList != nil {
 		j.noteNetworks(m)
 	}
