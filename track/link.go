@@ -32,17 +32,14 @@ type link struct {
 // clockStep is the furthest that a capture's clock is taken to step back.
 const clockStep = int64(5 * time.Second)
 
-// connect puts the messages in order, and each on its link.
+// connect puts each message on its link.
 func (a *analysis) connect() {
-	if !a.inTimeOrder() {
-		a.undoClockSteps()
-	}
-	a.sortMessages()
 	var current [decode.SBcAP + 1]map[*capture.Association]*link
 	var l *link
+	var latest *capture.Association
 	for _, m := range a.messages {
-		if l == nil || l.protocol != m.Protocol || l.first.Association() != m.Association() {
-			l = current[m.Protocol][m.Association()]
+		if on := m.Association(); on != latest || l.protocol != m.Protocol {
+			l, latest = current[m.Protocol][on], on
 		}
 		id := m.Node
 		if m.Protocol == decode.SBcAP { // where it names a base station, not an end
@@ -99,10 +96,6 @@ func (m *message) receiver() *node {
 	return m.link.upper
 }
 
-func byTime(x, y *message) int { return cmp.Compare(x.at, y.at) }
-
-func (a *analysis) inTimeOrder() bool { return slices.IsSortedFunc(a.messages, byTime) }
-
 // undoClockSteps keeps one sender's messages in the order of their TSNs.
 func (a *analysis) undoClockSteps() {
 	type sender struct {
@@ -120,11 +113,9 @@ func (a *analysis) undoClockSteps() {
 }
 
 func (a *analysis) sortMessages() {
-	if !a.inTimeOrder() {
-		// The place decides ties, which is quicker than a stable sort.
-		a.numberMessages()
-		slices.SortFunc(a.messages, func(x, y *message) int { return cmp.Or(byTime(x, y), cmp.Compare(x.ref, y.ref)) })
-	}
+	a.undoClockSteps()
+	// The place decides ties, which is quicker than a stable sort.
+	slices.SortFunc(a.messages, func(x, y *message) int { return cmp.Or(cmp.Compare(x.at, y.at), cmp.Compare(x.ref, y.ref)) })
 	a.numberMessages()
 }
 

@@ -48,13 +48,16 @@ type InventoryCell struct {
 
 // Tracker collects the messages of one capture. The zero value is ready.
 type Tracker struct {
-	collected slab[message]
+	collected  slab[message]
+	latest     int64
+	disordered bool
 }
 
 // Add takes the next message.
 func (t *Tracker) Add(m decode.Message) {
-	added, _ := t.collected.add()
-	added.Message, added.at = m, m.Time
+	added, number := t.collected.add()
+	added.Message, added.at, added.ref = m, m.Time, ref(number)
+	t.latest, t.disordered = m.Time, t.disordered || m.Time < t.latest
 }
 
 // Report analyses all that was added, and leaves the Tracker empty. The summary
@@ -68,6 +71,9 @@ func (t *Tracker) Report(summary *capture.Summary, options Options) *Report {
 	a.messages = make([]*message, 0, t.collected.size)
 	for m := range t.collected.all() {
 		a.messages = append(a.messages, m)
+	}
+	if t.disordered {
+		a.sortMessages()
 	}
 	*t = Tracker{}
 

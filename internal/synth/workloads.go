@@ -58,6 +58,19 @@ func (l *Link) Subscriber(nas []byte) PDU {
 	p.add(numbers{0, 10}, Reject, number(77, 0, numbers{1<<32 - 1, 1<<40 - 1}[l.Protocol]))
 	p.add(numbers{8, 85}, Reject, number(88, 0, numbers{1<<24 - 1, 1<<32 - 1}[l.Protocol]))
 	p.add(numbers{26, 38}, Reject, func(e *encoder) { e.open(nas) })
+	cell, area := l.Cells(1).Cells[0], l.Tracking(1).Areas[0]
+	if l.Protocol == S1AP {
+		p.add(numbers{100}, Ignore, func(e *encoder) { e.cell(cell) })
+		p.add(numbers{67}, Ignore, func(e *encoder) { l.area(e, area) })
+		return p
+	}
+	p.add(numbers{NGAP: 121}, Ignore, func(e *encoder) {
+		const nr = 1
+		e.put(nr, 2)
+		e.item(false)
+		e.cell(cell)
+		l.area(e, area)
+	})
 	return p
 }
 
@@ -71,8 +84,8 @@ func haystack(scale float64) (*Capture, Answer) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for size := range 80 {
 		const epsProtected, fiveGSProtected = "\x27", "\x7e\x02"
-		pdus[S1AP] = append(pdus[S1AP], links[0].Subscriber(append([]byte(epsProtected), make([]byte, 8+size)...)).Bytes())
-		pdus[NGAP] = append(pdus[NGAP], links[1000].Subscriber(append([]byte(fiveGSProtected), make([]byte, 8+size)...)).Bytes())
+		pdus[S1AP] = append(pdus[S1AP], links[0].Subscriber(append([]byte(epsProtected), make([]byte, 8+size/2)...)).Bytes())
+		pdus[NGAP] = append(pdus[NGAP], links[1000].Subscriber(append([]byte(fiveGSProtected), make([]byte, 8+size/2)...)).Bytes())
 	}
 	total := int(1e6 * scale)
 	for i := range total {
