@@ -32,23 +32,23 @@ type flows struct {
 	byTag  map[tagKey]*direction
 	byPath map[pathKey]*direction
 	// recent is a cache in front of byTag, which it spares most look-ups.
-	recent *[1 << recentBits]*direction
+	recent     []*direction
+	recentBits uint
 	// untilSweep counts down the directions that may be added.
 	untilSweep int
 }
 
 func newFlows() flows {
-	return flows{map[tagKey]*direction{}, map[pathKey]*direction{}, new([1 << recentBits]*direction), maxIdleDirections}
+	const firstBits = 12
+	return flows{map[tagKey]*direction{}, map[pathKey]*direction{}, make([]*direction, 1<<firstBits), firstBits, maxIdleDirections}
 }
 
 // maxSameTag bounds the search among directions that share ports and tag.
 const maxSameTag = 4
 
-const recentBits = 17
-
 func (f *flows) cached(key tagKey) **direction {
 	const goldenRatio = 0x9e3779b97f4a7c15
-	return &f.recent[key*goldenRatio>>(64-recentBits)]
+	return &f.recent[key*goldenRatio>>(64-f.recentBits)]
 }
 
 // find returns the direction already known on this path, or nil.
@@ -172,6 +172,11 @@ func (d *direction) foldOlder() {
 }
 
 func (f *flows) index(d *direction) {
+	const slotsPerDirection = 3
+	if slotsPerDirection*len(f.byTag) > len(f.recent) {
+		f.recentBits++
+		f.recent = make([]*direction, 1<<f.recentBits)
+	}
 	d.sameTag, f.byTag[d.key], *f.cached(d.key) = f.byTag[d.key], d, d
 	last := d
 	for n := 1; n < maxSameTag && last.sameTag != nil; n++ {
@@ -182,8 +187,7 @@ func (f *flows) index(d *direction) {
 
 // sweep forgets the idler half of the directions that carried nothing of use.
 func (f *flows) sweep() {
-	f.untilSweep = maxIdleDirections / 2
-	clear(f.recent[:])
+	clear(f.recent)
 	expendable := func(d *direction) bool {
 		kept := d.kept || d.reverse() != nil && d.reverse().kept
 		return !kept || d.association().sides[d.side] != d
@@ -202,4 +206,6 @@ func (f *flows) sweep() {
 	idle := func(d *direction) bool { return expendable(d) && d.lastSeen <= cutoff }
 	maps.DeleteFunc(f.byPath, func(_ pathKey, d *direction) bool { return idle(d) })
 	maps.DeleteFunc(f.byTag, func(_ tagKey, d *direction) bool { return idle(d) || d.association().sides[d.side] != d })
+	// Those that must be kept are walked too, so sweeps grow rarer with them.
+	f.untilSweep = max(maxIdleDirections, len(f.byPath)-len(times)) / 2
 }

@@ -31,10 +31,13 @@ type cellKey struct {
 	hop hop
 }
 
+const neighbours = 8
+
 type cells struct {
 	cellList slab[cell]
-	// cellNumbers has a map for each hop and network, keyed as simply as can be.
-	cellNumbers map[cellKey]map[decode.Cell]int32
+	// cellNumbers has a map for each hop and network. A site's cells mostly share
+	// an entry, which keeps a country's within the processor's cache.
+	cellNumbers map[cellKey]map[decode.Cell][neighbours]int32
 	emergency   map[*cell]sortedSet[decode.Area]
 
 	// The CBC's hop has no node for a cell, so its known cells are indexed here.
@@ -48,7 +51,7 @@ type cells struct {
 func (c *cell) failed() bool { return c.failure > c.restart }
 
 func (a *analysis) findCell(key cellKey) *cell {
-	if number := a.cellNumbers[cellKey{nid: key.nid, hop: key.hop}][key.id]; number != 0 {
+	if number := a.cellNumbers[cellKey{nid: key.nid, hop: key.hop}][key.id/neighbours][key.id%neighbours]; number != 0 {
 		return a.cellList.at(number)
 	}
 	return nil
@@ -56,17 +59,18 @@ func (a *analysis) findCell(key cellKey) *cell {
 
 func (a *analysis) cell(key cellKey) *cell {
 	numbers := a.cellNumbers[cellKey{nid: key.nid, hop: key.hop}]
-	if number := numbers[key.id]; number != 0 {
+	near := numbers[key.id/neighbours]
+	if number := near[key.id%neighbours]; number != 0 {
 		return a.cellList.at(number)
 	}
 	if numbers == nil {
-		// The first has room for a few cells of each node, which saves regrowing it.
-		const cellsPerLink = 6
-		numbers = make(map[decode.Cell]int32, cellsPerLink*len(a.links)*(1-min(1, len(a.cellNumbers))))
+		// The first has room for each node, which saves regrowing it.
+		numbers = make(map[decode.Cell][neighbours]int32, len(a.links)*(1-min(1, len(a.cellNumbers))))
 		put(&a.cellNumbers, cellKey{nid: key.nid, hop: key.hop}, numbers)
 	}
 	c, number := a.cellList.add()
-	c.cellKey, c.number, numbers[key.id] = key, number, number
+	c.cellKey, c.number, near[key.id%neighbours] = key, number, number
+	numbers[key.id/neighbours] = near
 	return c
 }
 

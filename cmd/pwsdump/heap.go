@@ -13,7 +13,7 @@ const (
 	// An analysis keeps nearly all that it allocates, so collecting while its
 	// heap grows would only cost time. These are the sizes up to which it waits.
 	smallHeap, largeHeap = 24 << 20, 208 << 20
-	heapPerMessage       = 680
+	heapPerMessage       = 1 << 10
 
 	// What broken input can make us hold is limited. This limits its garbage too.
 	heapCeiling = 440 << 20
@@ -48,10 +48,23 @@ func (h *heap) expect(inputSize int64) {
 
 // grow follows the number of messages held.
 func (h *heap) grow(messages int) {
-	const large, step = 1000, 1 << 16
-	if h != nil && (messages == large || messages%step == 0 && int64(messages)*heapPerMessage > largeHeap) {
-		h.waitFor(max(largeHeap, int64(messages)*heapPerMessage))
+	const large, step = 1000, 1 << 14
+	if h != nil && messages%step == large {
+		h.waitFor(largeHeap + int64(messages)*heapPerMessage)
 	}
+}
+
+// analysed ends the growth: what rendering allocates is garbage.
+func (h *heap) analysed() {
+	if h != nil {
+		h.waitFor(smallHeap + measure("/memory/classes/heap/objects:bytes")*5/4)
+	}
+}
+
+func measure(name string) int64 {
+	sample := []metrics.Sample{{Name: name}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }
 
 // waitFor puts the next collection off until the heap has this size.
@@ -60,8 +73,7 @@ func (h *heap) waitFor(size int64) { h.set(-1, size, true) }
 // resume lets the collector run as usual, under the ceiling if that leaves it room.
 func (h *heap) resume() {
 	const usualPercent = 100
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	if metrics.Read(live); live[0].Value.Uint64() < heapCeiling*4/5 {
+	if measure("/gc/heap/live:bytes") < heapCeiling*4/5 {
 		h.set(usualPercent, heapCeiling, true)
 	} else {
 		h.set(usualPercent, noLimit, true)

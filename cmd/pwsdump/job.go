@@ -50,6 +50,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	j.heap.analysed()
 	if j.evidence != "" {
 		if err := j.writeFile(j.evidence, func(w io.Writer) error { return j.writeEvidence(w, report) }); err != nil {
 			return 0, err
