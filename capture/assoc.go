@@ -78,7 +78,10 @@ func (a *Association) Watched(t int64) (from, to int64, ok bool) {
 
 // ClosedBy reports whether the association was shut down or aborted by time t,
 // and never came back.
-func (a *Association) ClosedBy(t int64) bool { return a.closedAt() != 0 && a.closedAt() <= t }
+func (a *Association) ClosedBy(t int64) bool {
+	closed := a.closedAt()
+	return closed != 0 && closed <= t
+}
 
 func (a *Association) watchedBy(w *watch) {
 	for _, known := range slices.Backward(a.watches) {

@@ -2,7 +2,7 @@ package render
 
 import (
 	"fmt"
-	"slices"
+
 	"strings"
 )
 
@@ -53,7 +53,7 @@ func (d *digest) instead() (facts []fact) {
 	}
 	var nodes []string
 	for n := range d.report.Nodes() {
-		if nodes = append(nodes, joined(" ", when(slices.Contains(n.Addresses, n.Node), n.Role), n.Node, when(n.Name != "", "("+n.Name+")"))); len(nodes) > 6 {
+		if nodes = append(nodes, joined(" ", when(isAddress(n.Node), n.Role), n.Node, when(n.Name != "", "("+n.Name+")"))); len(nodes) > 6 {
 			break
 		}
 	}

@@ -83,8 +83,11 @@ func (d *digest) ruleVerdict(name func(track.Rule) string) (words string, worst 
 	}
 	var rules []string
 	for _, g := range d.groups {
-		if f := g.findings[0]; f.Severity == worst && !slices.Contains(rules, name(ruleOf(f))) {
-			rules = append(rules, name(ruleOf(f)))
+		if g.findings[0].Severity != worst {
+			continue
+		}
+		if rule := name(ruleOf(g.findings[0])); !slices.Contains(rules, rule) {
+			rules = append(rules, rule)
 		}
 	}
 	return fmt.Sprintf("Findings: %s. Worst: %s.", and(parts), few(rules, len(rules), 2)), worst

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/cbs"
 )
 
 var cancelClauses = clauses{
@@ -122,7 +123,10 @@ func (a *analysis) judgeWrongSerial(m *message) {
 	}
 	// Under another message code it may be a warning from before the capture,
 	// which other nodes stopped before that began.
-	unrelated := !slices.ContainsFunc(meant, func(l *life) bool { return a.warningOfLife(l).serial>>4 == w.serial>>4 })
+	unrelated := !slices.ContainsFunc(meant, func(l *life) bool {
+		own, other := cbs.Serial(w.serial), cbs.Serial(a.warningOfLife(l).serial)
+		return own.Scope() == other.Scope() && own.Code() == other.Code()
+	})
 	if len(meant) == 0 || unrelated && len(a.links) > 1 && request.nearStart(a.timeout) {
 		return
 	}

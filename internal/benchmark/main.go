@@ -89,10 +89,14 @@ func (b bench) compare(name string) error {
 		rows = []variant{{".pcap", "text"}}
 	}
 	var peer cost
+	var path string
+	var size float64
+	var err error
 	for i, v := range rows {
-		path, size, err := b.prepare(name, v.extension, *scale)
-		if err != nil {
-			return err
+		if i == 0 || v.extension != rows[i-1].extension {
+			if path, size, err = b.prepare(name, v.extension, *scale); err != nil {
+				return err
+			}
 		}
 		var own []cost
 		for n := range 2 * *runs {
