@@ -14,8 +14,8 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/track"
 )
 

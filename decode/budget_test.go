@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/pwsdump/pwsdump/capture"
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 func TestFloodsAreCutOffAndReported(t *testing.T) {

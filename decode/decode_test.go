@@ -10,10 +10,10 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/geo"
 	"github.com/pwsdump/pwsdump/internal/ident"
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }

@@ -13,9 +13,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/ident"
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
 )
 
 func bitString(value uint64, width int) aper.BitString {

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
 )

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/inventory"
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
 )

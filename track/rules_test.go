@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/geo"
-	"github.com/pwsdump/pwsdump/internal/synth"
 	"github.com/pwsdump/pwsdump/track"
 )
 

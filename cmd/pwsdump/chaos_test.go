@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 var chaosRuns = flag.Int("chaos", 60, "how many senseless networks to try")

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/track"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 // FuzzPipeline takes any bytes through every package, to every kind of output.

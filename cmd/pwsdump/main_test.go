@@ -13,8 +13,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 // With this, pwsdump on the PATH is the test binary.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 func TestThePageSaysHowToRepeatTheRun(t *testing.T) {

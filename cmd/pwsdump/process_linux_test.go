@@ -16,8 +16,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 func must[T any](value T, err error) T {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/pwsdump/pwsdump/internal/atomicfile"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 func TestTheOldFileStaysUntilCommit(t *testing.T) {

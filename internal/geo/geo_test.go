@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/geo"
-	"github.com/pwsdump/pwsdump/internal/synth"
 )
 
 var shapes = []geo.Shape{

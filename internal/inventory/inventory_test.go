@@ -9,9 +9,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/ident"
 	"github.com/pwsdump/pwsdump/internal/inventory"
-	"github.com/pwsdump/pwsdump/internal/synth"
 )
 
 const plain = "mcc,mnc,eci,tac,name,lat,lon\n262,01,105217,7,Mühle,50.5,-7.25\n"

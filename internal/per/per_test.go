@@ -8,8 +8,8 @@ import (
 	"github.com/free5gc/ngap/aper"
 	"pgregory.net/rapid"
 
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/per"
-	"github.com/pwsdump/pwsdump/internal/testenv"
 )
 
 func TestMain(m *testing.M) { testenv.Seeded(m) }

@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 )
 
 type bench struct{ dir, program string }

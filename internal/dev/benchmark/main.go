@@ -3,7 +3,7 @@
 // Benchmark builds synthetic workloads, checks pwsdump's answer on each, and
 // measures it beside tshark. docs/performance.md has the method.
 //
-//	go run ./internal/benchmark [-growth] [WORKLOAD...]
+//	go run ./internal/dev/benchmark [-growth] [WORKLOAD...]
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 )
 
 var (

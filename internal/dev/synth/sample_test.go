@@ -3,8 +3,8 @@ package synth_test
 import (
 	"testing"
 
-	"github.com/pwsdump/pwsdump/internal/synth"
-	"github.com/pwsdump/pwsdump/internal/testenv"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 
 func TestSampleFilesAreCurrent(t *testing.T) {
