@@ -166,7 +166,8 @@ func TestOutputIsTheSameOnEveryRunAndInAnyOrderOfFiles(t *testing.T) {
 			t.Error("the page differs between runs")
 		}
 		first := pwsdump(t, c.arguments("--format=json", "-Vx")...)
-		if slices.Reverse(c.Captures); pwsdump(t, c.arguments("--format=json", "-Vx")...) != first {
+		slices.Reverse(c.Captures)
+		if pwsdump(t, c.arguments("--format=json", "-Vx")...) != first {
 			t.Error("the JSON differs")
 		}
 	})

@@ -95,7 +95,8 @@ func TestEvidenceKeepsThatALinkWasClosed(t *testing.T) {
 	for closed, want := range map[bool]int{false: 1, true: 0} {
 		c := synth.New()
 		cbc, enb := c.Link(synth.SBcAP, 1, 1), c.Link(synth.S1AP, 1, 411)
-		if enb.Send(enb.Setup("Church", 7, synth.None)); closed {
+		enb.Send(enb.Setup("Church", 7, synth.None))
+		if closed {
 			enb.Abort()
 		}
 		c.Wait(time.Minute)

@@ -34,7 +34,8 @@ func describeFlags(groups ...flagGroup) (docs []flagDoc) {
 		group.flags.VisitAll(func(f *pflag.Flag) {
 			doc := flagDoc{long: "--" + f.Name, words: strings.Join(f.Annotations[completeWords], " ")}
 			doc.value, doc.usage = pflag.UnquoteUsage(f)
-			if _, doc.files = f.Annotations[completeFiles]; f.Shorthand != "" {
+			_, doc.files = f.Annotations[completeFiles]
+			if f.Shorthand != "" {
 				doc.short = "-" + f.Shorthand
 			}
 			docs = append(docs, doc)
@@ -70,7 +71,8 @@ func bashCompletion(out *strings.Builder, groups []flagGroup) {
 `)
 	var names []string
 	for _, f := range describeFlags(groups...) {
-		if names = append(names, f.names()...); f.words != "" {
+		names = append(names, f.names()...)
+		if f.words != "" {
 			fmt.Fprintf(out, "\t%s) choices='%s' ;;\n", strings.Join(f.names(), "|"), f.words)
 		} else if f.value != "" && !f.files {
 			fmt.Fprintf(out, "\t%s) compopt +o default 2>/dev/null ;;\n", strings.Join(f.names(), "|"))

@@ -85,7 +85,8 @@ func (h *heap) set(percent int, limit int64, thenResume bool) {
 	defer h.mutex.Unlock()
 	h.afterCollection.Stop()
 	debug.SetGCPercent(percent)
-	if debug.SetMemoryLimit(limit); thenResume {
+	debug.SetMemoryLimit(limit)
+	if thenResume {
 		h.afterCollection = runtime.AddCleanup(new([32]byte), (*heap).resume, h)
 	}
 }

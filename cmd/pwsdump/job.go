@@ -119,7 +119,8 @@ func (j *job) noteNetworks(m decode.Message) {
 			j.networks[p] = true
 		}
 	}
-	if note(m.Node.PLMN); len(m.Cells) > 0 {
+	note(m.Node.PLMN)
+	if len(m.Cells) > 0 {
 		note(m.Cells[0].PLMN())
 		note(m.Cells[len(m.Cells)-1].PLMN())
 	}

@@ -54,7 +54,8 @@ func (s *settings) styled(w io.Writer) render.Options {
 			}
 		}
 	}
-	if o.Inputs = shellWords(append(context, s.paths...)); len(s.paths) > 4 {
+	o.Inputs = shellWords(append(context, s.paths...))
+	if len(s.paths) > 4 {
 		o.Inputs = shellWords(context) + " CAPTURE..."
 	}
 	return o
@@ -65,7 +66,8 @@ var plainWord = regexp.MustCompile(`^[\pL\pN_./:+,=@%-]+$`)
 func shellWords(words []string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !plainWord.MatchString(word) {
+		quoted[i] = word
+		if !plainWord.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

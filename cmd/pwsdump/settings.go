@@ -115,7 +115,8 @@ func (s *settings) checkFilters() (err error) {
 	numbers := func(flag string, values []string) (parsed []uint16) {
 		for _, value := range values {
 			n, bad := ident.ParseNumber(strings.TrimSpace(value), 16)
-			if parsed = append(parsed, uint16(n)); bad != nil {
+			parsed = append(parsed, uint16(n))
+			if bad != nil {
 				err = fmt.Errorf("%s %q is not a number from 0 to 65535; write it in decimal or with 0x", flag, value)
 			}
 		}
@@ -133,7 +134,8 @@ func alternatives(values []string) (all []string) {
 	for _, value := range values {
 		all = append(all, value)
 		for part := range strings.SplitSeq(value, ",") {
-			if part = strings.TrimSpace(part); part != "" && part != value {
+			part = strings.TrimSpace(part)
+			if part != "" && part != value {
 				all = append(all, part)
 			}
 		}
