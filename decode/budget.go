@@ -33,7 +33,8 @@ type budget struct {
 // refuses says why a message cannot be held, if so. A body is fresh unless an
 // earlier message shares it.
 func (b *budget) refuses(pdu *capture.PDU, body *Body, fresh bool) (reason string) {
-	if b.identical++; b.data == nil || !bytes.Equal(b.data, pdu.Data) || b.origin.Src() != pdu.Src() || b.origin.Dst() != pdu.Dst() {
+	b.identical++
+	if b.data == nil || !bytes.Equal(b.data, pdu.Data) || b.origin.Src() != pdu.Src() || b.origin.Dst() != pdu.Dst() {
 		b.data, b.origin, b.identical = append(b.data[:0], pdu.Data...), pdu.Origin, 1
 	}
 	if b.identical > maxIdentical {

@@ -47,7 +47,8 @@ func TestDroppedPDUsAreNotHeld(t *testing.T) {
 	messages, _, _ := testenv.Decode(capture.Input{Name: testenv.Temp(t, "junk.pcap", story.Bytes())})
 	var memory runtime.MemStats
 	runtime.GC()
-	if runtime.ReadMemStats(&memory); memory.HeapAlloc > 96<<20 || len(messages) == 0 {
+	runtime.ReadMemStats(&memory)
+	if memory.HeapAlloc > 96<<20 || len(messages) == 0 {
 		t.Errorf("%d messages hold %d MiB", len(messages), memory.HeapAlloc>>20)
 	}
 	runtime.KeepAlive(messages)

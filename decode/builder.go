@@ -115,16 +115,18 @@ func (b *builder) addCell(uint64) {
 func (b *builder) removeCell(uint64) { b.details().RemovedCells = append(b.RemovedCells, b.cell) }
 
 func (b *builder) setCount(v uint64) {
-	if last := len(b.Cells) - 1; last >= 0 && b.Cells[last] == b.cell {
+	last := len(b.Cells) - 1
+	if last >= 0 && b.Cells[last] == b.cell {
 		b.listed[last].broadcasts, b.reported = uint16(v), true
 	}
 }
 
 func addArea(kind ident.AreaKind) func(*builder, uint64) {
 	return func(b *builder, code uint64) {
+		b.area = ident.NewArea(kind, b.plmn, code)
 		if kind == ident.Emergency {
 			b.area = ident.NewArea(kind, 0, code)
-		} else if b.area = ident.NewArea(kind, b.plmn, code); b.isDummy(code) {
+		} else if b.isDummy(code) {
 			return
 		}
 		switch b.field {
@@ -149,7 +151,8 @@ func addSupportedArea(kind ident.AreaKind) func(*builder, uint64) {
 
 // beginGroup lists the cells that follow under the area just read.
 func (b *builder) beginGroup(uint64) {
-	if n := len(b.Areas); n > 0 && n <= math.MaxUint16 && b.Areas[n-1] == b.area {
+	n := len(b.Areas)
+	if n > 0 && n <= math.MaxUint16 && b.Areas[n-1] == b.area {
 		b.group, b.reported = uint16(n), true
 	}
 }
@@ -165,7 +168,8 @@ func (b *builder) setServedTAC(tac uint64) {
 
 func nodeID(kind ident.NodeKind) func(*builder, uint64) {
 	return func(b *builder, id uint64) {
-		if b.node = (Node{ID: id, PLMN: b.plmn, Kind: kind, Bits: b.width}); kind == ident.DU {
+		b.node = Node{ID: id, PLMN: b.plmn, Kind: kind, Bits: b.width}
+		if kind == ident.DU {
 			b.node = Node{ID: id, Kind: kind}
 		}
 		switch {

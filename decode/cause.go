@@ -62,7 +62,8 @@ var (
 		ignoreAndNotify + `; abstract syntax error (falsely constructed message)`)
 
 	sbcapCause = integer(0, 255).meaning(describeCause).into(func(b *builder, v uint64) {
-		if b.details().Cause, b.Accepted = fmt.Sprintf("undefined cause %d", v), v == 0; v < uint64(len(sbcapCauses)) {
+		b.details().Cause, b.Accepted = fmt.Sprintf("undefined cause %d", v), v == 0
+		if v < uint64(len(sbcapCauses)) {
 			b.Cause = sbcapCauses[v]
 		}
 	})

@@ -32,7 +32,8 @@ func (w *walker) container(least uint64, rows []ieSpec) {
 	}
 	unread := w.r.Err() != nil
 	for i := range rows {
-		switch row := &rows[i]; {
+		row := &rows[i]
+		switch {
 		case done.seen>>i&1 != 0:
 		case unread && (i >= done.next || done.misordered || row.presence == mandatory):
 			w.b.unknown |= row.field
@@ -85,7 +86,8 @@ func (w *walker) field(rows []ieSpec, done *progress) *ieSpec {
 	if w.node != nil {
 		w.close(parent)
 	}
-	if w.r, w.b.field = outer, outerField; outer.Err() != nil {
+	w.r, w.b.field = outer, outerField
+	if outer.Err() != nil {
 		w.unwind(row.name)
 	}
 	if index < 0 {
@@ -151,7 +153,8 @@ func (w *walker) repeated(row *ieSpec) {
 
 func (w *walker) unknown(id int, criticality uint64) {
 	size := w.r.Left() / 8
-	if value := w.r.Octets(size); w.node != nil {
+	value := w.r.Octets(size)
+	if w.node != nil {
 		w.labelBytes(unknownValue, value)
 		w.node.Meaning = "not decoded"
 	}

@@ -45,7 +45,8 @@ func (w *walker) pages() {
 		scheme = cbs.SchemeOf(b.coding)
 	}
 	read := cbs.Read(b.contents, scheme)
-	switch d := b.details(); {
+	d := b.details()
+	switch {
 	case b.MessageID == cbs.TriggerID && len(read.Pages) > 0:
 		words, fault := cbs.ReadTrigger(read.Pages[0].Data)
 		d.Data, read = "geo-fencing trigger: "+words, cbs.Contents{Faults: append(read.Faults, fault)}

@@ -54,8 +54,10 @@ func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
 		return Message{}, false
 	}
 	body, fresh := d.body(spec, pdu)
-	if reason := d.budget.refuses(pdu, body, fresh); reason != "" {
-		if pdu.Drop(reason); fresh {
+	reason := d.budget.refuses(pdu, body, fresh)
+	if reason != "" {
+		pdu.Drop(reason)
+		if fresh {
 			*body = Body{} // or its neighbours in storage would keep it alive
 		}
 		return Message{}, false
@@ -65,9 +67,12 @@ func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
 
 func (d *Decoder) identify(pdu *capture.PDU) *messageSpec {
 	for i := range protocols {
-		if p := &protocols[i]; p.name == pdu.Protocol && Protocol(i) == W1AP {
+		p := &protocols[i]
+		switch {
+		case p.name != pdu.Protocol:
+		case Protocol(i) == W1AP:
 			return d.identifyW1(pdu)
-		} else if p.name == pdu.Protocol {
+		default:
 			return p.lookup(pdu.Data)
 		}
 	}
@@ -87,7 +92,8 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 		d.requests, d.seed = map[uint64]*Body{}, maphash.MakeSeed()
 	}
 	key := maphash.Bytes(d.seed, pdu.Data)
-	if d.latest = d.requests[key]; same(d.latest) {
+	d.latest = d.requests[key]
+	if same(d.latest) {
 		return d.latest, false
 	}
 	d.latest = d.decode(spec, pdu)
@@ -105,7 +111,8 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 	} else {
 		d.builder.reset(spec, d.storage.octets.copy(pdu.Data), pdu.Cut)
 	}
-	if d.walker.message(&d.builder, nil); transient {
+	d.walker.message(&d.builder, nil)
+	if transient {
 		d.builder.raw = nil
 	}
 	return d.storage.keep(&d.builder)

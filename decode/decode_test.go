@@ -94,7 +94,8 @@ func TestOneRequestReadsTheSameOnEveryProtocol(t *testing.T) {
 		cells := link(p).Cells(3, 1, 2)
 		m := sound(t, p, link(p).Write(rich, cells).Bytes())
 		got := fmt.Sprint(m.Kind, m.MessageID, m.Serial, m.Period, m.Broadcasts, m.Has(decode.FieldConcurrent), m.Cells, m.Shapes, m.Text)
-		if want := fmt.Sprint(decode.WriteRequest, rich.ID, rich.Serial, 7200, 3, true, cells.Cells, rich.Fence, rich.Text); got != want {
+		want := fmt.Sprint(decode.WriteRequest, rich.ID, rich.Serial, 7200, 3, true, cells.Cells, rich.Fence, rich.Text)
+		if got != want {
 			t.Errorf("%s:\ngot  %s\nwant %s", p, got, want)
 		}
 	}
@@ -109,11 +110,13 @@ func TestTheLongestListsComeWhole(t *testing.T) {
 			emergency.Areas = append(emergency.Areas, ident.NewArea(ident.Emergency, 0, uint64(i)))
 		}
 		for _, w := range []synth.Where{cells, tracking, emergency} {
-			if m := sound(t, p, l.Write(flood, w).Bytes()); !slices.Equal(m.Cells, w.Cells) || !slices.Equal(m.Areas, w.Areas) || m.Text != flood.Text {
+			m := sound(t, p, l.Write(flood, w).Bytes())
+			if !slices.Equal(m.Cells, w.Cells) || !slices.Equal(m.Areas, w.Areas) || m.Text != flood.Text {
 				t.Errorf("%s: got %d cells and %d areas", p, len(m.Cells), len(m.Areas))
 			}
 		}
-		if m := sound(t, p, l.Cancelled(flood, cells.And(emergency), 9).Bytes()); m.Count(65534) != 9 || m.AreaOf(65534) != emergency.Areas[0] {
+		m := sound(t, p, l.Cancelled(flood, cells.And(emergency), 9).Bytes())
+		if m.Count(65534) != 9 || m.AreaOf(65534) != emergency.Areas[0] {
 			t.Errorf("%s: got a count of %d in %s", p, m.Count(65534), m.AreaOf(65534))
 		}
 	}
@@ -125,7 +128,8 @@ func TestAllSixNGAPMessagesTakeANID(t *testing.T) {
 	for _, p := range []synth.PDU{
 		l.Write(flood, cells), l.Completed(flood, cells), l.Cancel(flood, cells), l.Cancelled(flood, cells, 1), l.Restart(cells, 7), l.Failure(cells),
 	} {
-		if m := sound(t, synth.NGAP, p.With(nid).Bytes()); m.Cells[0].Name(m.NID) != "nr:001-01-00019b001@123456789ab" {
+		m := sound(t, synth.NGAP, p.With(nid).Bytes())
+		if m.Cells[0].Name(m.NID) != "nr:001-01-00019b001@123456789ab" {
 			t.Errorf("%s: got %s", m.Name(), m.Cells[0].Name(m.NID))
 		}
 	}
@@ -140,7 +144,8 @@ func TestATreeLocatesEachValue(t *testing.T) {
 		"Repetition Period":  "114 60 [1 min] 312+16",
 	} {
 		n := find(m.Tree(), name)
-		if got := fmt.Sprintf("%d %s [%s] %d+%d", n.ID, n.Value, n.Meaning, n.Bit, n.Bits); got != want {
+		got := fmt.Sprintf("%d %s [%s] %d+%d", n.ID, n.Value, n.Meaning, n.Bit, n.Bits)
+		if got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
 		}
 	}
@@ -213,7 +218,8 @@ func TestAnErrorIndicationIsPutIntoWords(t *testing.T) {
 	m := sound(t, synth.NGAP, l.Error(l.Write(flood, synth.None), synth.AbstractSyntaxReject).Bytes())
 	const want = "protocol: abstract syntax error (reject); about WriteReplaceWarningRequest, " +
 		"Concurrent Warning Message Indicator (IE 17) not understood (criticality reject)"
-	if got := m.Cause + "; " + m.Diagnostics.Words; got != want {
+	got := m.Cause + "; " + m.Diagnostics.Words
+	if got != want {
 		t.Error(got)
 	}
 }
@@ -237,7 +243,8 @@ func TestW1APPassesOverWhatOnlyLooksLikeACancel(t *testing.T) {
 func TestARequestIsDecodedOnceForAllNodes(t *testing.T) {
 	var d decode.Decoder
 	pdu := capture.PDU{Origin: anOrigin(), Protocol: "s1ap", Data: link(synth.S1AP).Write(rich, synth.None).Bytes()}
-	if n := testing.AllocsPerRun(100, func() { d.Decode(&pdu) }); n != 0 {
+	n := testing.AllocsPerRun(100, func() { d.Decode(&pdu) })
+	if n != 0 {
 		t.Errorf("%v allocations for each copy", n)
 	}
 }
@@ -247,7 +254,8 @@ func checkTree(t *testing.T, m decode.Message) {
 	t.Helper()
 	marked := 0
 	walk(m.Tree(), func(n *decode.IE) {
-		if marked += len(n.Defects); n.Bit < 0 || n.Bits < 0 || n.Bits > 0 && n.Bit+n.Bits > 8*len(m.Bytes()) {
+		marked += len(n.Defects)
+		if n.Bit < 0 || n.Bits < 0 || n.Bits > 0 && n.Bit+n.Bits > 8*len(m.Bytes()) {
 			t.Errorf("%s lies at %d+%d of %d octets", n.Name, n.Bit, n.Bits, len(m.Bytes()))
 		}
 	})

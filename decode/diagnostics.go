@@ -53,7 +53,8 @@ func (b *builder) diagnose() {
 	var words []string
 	if found.hasProcedure && b.spec.numbering == nil {
 		about = b.spec.sibling(found.procedure, min(found.trigger, successful))
-		if words = []string{fmt.Sprintf("about procedure %d", found.procedure)}; about != nil {
+		words = []string{fmt.Sprintf("about procedure %d", found.procedure)}
+		if about != nil {
 			words[0], d.About, d.NamesWarning = "about "+about.name, about.kind, about.kind.IsWarning()
 		}
 	} else if b.Kind != ErrorIndication && b.spec.numbering == nil {
@@ -65,7 +66,8 @@ func (b *builder) diagnose() {
 	rejects := false
 	for i, ie := range found.ies {
 		const most = 8
-		if rejects = rejects || ie.criticality == reject; i < most {
+		rejects = rejects || ie.criticality == reject
+		if i < most {
 			words = append(words, fmt.Sprintf("%s %s (criticality %s)", about.nameIE(ie.id), ie.fault, criticalities[ie.criticality]))
 		} else if i == most {
 			words = append(words, fmt.Sprintf("%d more IEs", len(found.ies)-most))
@@ -73,7 +75,8 @@ func (b *builder) diagnose() {
 	}
 	d.Words = strings.Join(words, ", ")
 	d.Notice = strings.HasSuffix(b.Cause, ignoreAndNotify) || b.Cause == "" && len(found.ies) > 0 && !rejects
-	if node := b.nodes[FieldDiagnostics]; node != nil {
+	node := b.nodes[FieldDiagnostics]
+	if node != nil {
 		node.Meaning = d.Words
 	}
 }

@@ -23,7 +23,8 @@ func (w *walker) message(b *builder, root *IE) {
 	w.walk(&outcomePart)
 	w.walk(&procedurePart)
 	// A criticality that is not valid would stop the reader for no good reason.
-	if peek := w.r; peek.Bits(2) < uint64(len(criticalities)) {
+	peek := w.r
+	if peek.Bits(2) < uint64(len(criticalities)) {
 		w.walk(&criticalityPart)
 	} else {
 		w.r = peek
@@ -34,7 +35,8 @@ func (w *walker) message(b *builder, root *IE) {
 	w.r = inner
 	w.body(b.spec)
 
-	switch left := w.r.Left()/8 + len(bytes.TrimRight(outer.Octets(outer.Left()/8), "\x00")); {
+	left := w.r.Left()/8 + len(bytes.TrimRight(outer.Octets(outer.Left()/8), "\x00"))
+	switch {
 	case b.Cut != "":
 		if root != nil {
 			root.Meaning = "incomplete: " + b.Cut
@@ -68,7 +70,8 @@ func (w *walker) body(spec *messageSpec) {
 
 // interpret derives what needs more than one IE.
 func (w *walker) interpret() {
-	switch b := w.b; {
+	b := w.b
+	switch {
 	case b.Kind == WriteRequest:
 		if b.Has(fieldLongPeriod) { // TS 36.413 §8.12.1.2
 			b.details().Period, b.present, b.unknown = b.longPeriod, b.present|FieldPeriod, b.unknown&^FieldPeriod

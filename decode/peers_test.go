@@ -57,7 +57,8 @@ func TestReadsWhatFree5GCWrites(t *testing.T) {
 			MessageIdentifier: write.MessageIdentifier, SerialNumber: write.SerialNumber, BroadcastCancelledAreaList: &ie.BroadcastCancelledAreaList{Choice: stopped},
 		})
 		got := fmt.Sprint(w.MessageID, w.Serial, w.Period, w.Broadcasts, w.Cells, w.Text, w.Has(decode.FieldConcurrent), r.Cells, r.Count(len(cells)-1))
-		if want := fmt.Sprint(id, serial, period, count, cells, synth.Quake.Text, true, cells, count); got != want {
+		want := fmt.Sprint(id, serial, period, count, cells, synth.Quake.Text, true, cells, count)
+		if got != want {
 			t.Fatalf("got  %s\nwant %s", got, want)
 		}
 	})
@@ -72,7 +73,8 @@ func TestFree5GCRewritesEveryNGAPFormUnchanged(t *testing.T) {
 		for _, area := range []synth.Where{synth.None, l.Tracking(7), {Areas: []ident.Area{ident.NewArea(ident.Emergency, 0, 42)}}} {
 			both := cells.And(area)
 			pdus = append(pdus, l.Write(flood, both), l.Completed(flood, both), l.Cancelled(flood, both, 3))
-			if m := sound(t, synth.NGAP, l.Completed(flood, both).Bytes()); !slices.Equal(m.Cells, both.Cells) || !slices.Equal(m.Areas, both.Areas) {
+			m := sound(t, synth.NGAP, l.Completed(flood, both).Bytes())
+			if !slices.Equal(m.Cells, both.Cells) || !slices.Equal(m.Areas, both.Areas) {
 				t.Errorf("got %v in %v, want %v", m.Cells, m.Areas, both)
 			}
 		}
@@ -106,7 +108,8 @@ func TestTsharkReadsThe5GSExtensionsOfSBcAPAsWeDo(t *testing.T) {
 	var got []string
 	for _, m := range messages {
 		nodes := slices.DeleteFunc(append([]decode.Node{m.Node}, m.EmptyNodes...), func(n decode.Node) bool { return n.Kind == 0 })
-		if got = append(got, fmt.Sprintf("%v%v%v", m.Cells, slices.Concat(m.Areas, m.Route, m.UnknownAreas), nodes)); m.Defects != nil {
+		got = append(got, fmt.Sprintf("%v%v%v", m.Cells, slices.Concat(m.Areas, m.Route, m.UnknownAreas), nodes))
+		if m.Defects != nil {
 			t.Error(m.Defects)
 		}
 	}

@@ -34,7 +34,8 @@ func (w *walker) systemInformation() {
 		segments = append(segments, b.segment)
 	}
 	if len(segments) == 0 || !segments[0].named {
-		if b.unknown |= fromSIB; b.Has(FieldNotification) {
+		b.unknown |= fromSIB
+		if b.Has(FieldNotification) {
 			b.useNotification()
 		}
 		return
@@ -112,7 +113,8 @@ func (w *walker) checkIdentity(kind int) {
 		w.mismatch("the Notification Information names %d/0x%04x; the SIB's own %d/0x%04x was due", b.NotifiedID, b.NotifiedSerial, b.MessageID, b.Serial)
 	}
 	first, _ := b.sibFamily()
-	if etws := cbs.IsETWS(b.MessageID); etws && kind == sibOther {
+	etws := cbs.IsETWS(b.MessageID)
+	if etws && kind == sibOther {
 		w.mismatch("the ETWS identifier %d is in a SIB%d; SIB%d or SIB%d was due", b.MessageID, b.SIB, first, first+sibSecondary)
 	} else if !etws && cbs.IsWarning(b.MessageID) && kind != sibOther {
 		w.mismatch("the identifier %d, which is not ETWS, is in a SIB%d; SIB%d was due", b.MessageID, b.SIB, first+sibOther)
@@ -127,7 +129,8 @@ func segmentFault(kind int, segments []segment) string {
 		return ""
 	}
 	for i, s := range segments {
-		switch final := i == len(segments)-1; {
+		final := i == len(segments)-1
+		switch {
 		case s.id != segments[0].id || s.serial != segments[0].serial:
 			return fmt.Sprintf("segment %d belongs to %d/0x%04x; the first one's warning was due", i, s.id, s.serial)
 		case s.number != i:

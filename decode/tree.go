@@ -78,7 +78,8 @@ func (t *typ) nameOf(value uint64) string {
 }
 
 func (w *walker) labelBytes(t *typ, value []byte) {
-	if w.node.Value = hex.EncodeToString(value); t.text {
+	w.node.Value = hex.EncodeToString(value)
+	if t.text {
 		w.node.Value = string(bytes.ToValidUTF8(value, []byte("\ufffd")))
 	}
 }

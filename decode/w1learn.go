@@ -74,12 +74,14 @@ func (d *Decoder) identifyW1(pdu *capture.PDU) *messageSpec {
 		return nil
 	}
 	if known == nil {
-		if known = new(w1Numbering); d.w1 == nil {
+		known = new(w1Numbering)
+		if d.w1 == nil {
 			d.w1 = map[*capture.Association]*w1Numbering{}
 		}
 		d.w1[pdu.Association()] = known
 	}
-	if *known = n; known.specs[spec.kind] == nil {
+	*known = n
+	if known.specs[spec.kind] == nil {
 		own := *spec
 		own.numbering, known.specs[spec.kind] = known, &own
 	}

@@ -133,7 +133,8 @@ func (w *walker) sequence(t *typ) {
 	for i := range t.parts {
 		p := &t.parts[i]
 		if p.optional {
-			if next >>= 1; preamble&next == 0 {
+			next >>= 1
+			if preamble&next == 0 {
 				continue
 			}
 		}
@@ -142,7 +143,8 @@ func (w *walker) sequence(t *typ) {
 		}
 		w.walk(p)
 	}
-	if w.stopped = w.stopped || t.prefix; w.stopped {
+	w.stopped = w.stopped || t.prefix
+	if w.stopped {
 		return
 	}
 	if t.container && preamble&1 != 0 {
@@ -201,7 +203,8 @@ func (w *walker) choice(t *typ) {
 		w.addition(t.additions, int(min(index, uint64(len(t.additions)))))
 		return
 	}
-	if index := w.r.Whole(0, uint64(len(t.parts)-1)); w.r.Err() == nil {
+	index := w.r.Whole(0, uint64(len(t.parts)-1))
+	if w.r.Err() == nil {
 		w.walk(&t.parts[index])
 	}
 }
@@ -210,14 +213,15 @@ func (w *walker) choice(t *typ) {
 func (w *walker) list(t *typ) (total uint64) {
 	for more := true; more && w.r.Err() == nil; {
 		var count int
-		if more = false; t.high < 1<<16 {
-			count = int(w.r.Whole(t.low, t.high))
+		if t.high < 1<<16 {
+			count, more = int(w.r.Whole(t.low, t.high)), false
 		} else { // X.691 §20.6
 			count, more = w.r.Length()
 		}
 		for ; count > 0 && w.r.Err() == nil; count-- {
 			total++
-			if w.walk(&t.parts[0]); w.r.Err() != nil {
+			w.walk(&t.parts[0])
+			if w.r.Err() != nil {
 				w.failPath[len(w.failPath)-1] += " " + strconv.FormatUint(total, 10)
 			}
 		}

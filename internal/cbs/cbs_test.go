@@ -22,7 +22,8 @@ func TestAnyTextComesBackFromItsPages(t *testing.T) {
 		letters := rapid.SampledFrom(rapid.SampledFrom(alphabets).Draw(t, "alphabet"))
 		text := string(rapid.SliceOfN(letters, rapid.IntRange(1, 300).Draw(t, "least"), 300).Draw(t, "text"))
 		coding, contents := synth.Pages(text)
-		if got := cbs.Read(contents, cbs.SchemeOf(coding)); got.Text != text || got.Faults != nil {
+		got := cbs.Read(contents, cbs.SchemeOf(coding))
+		if got.Text != text || got.Faults != nil {
 			t.Fatalf("got %q %v", got.Text, got.Faults)
 		}
 	})
@@ -54,7 +55,8 @@ func TestPages(t *testing.T) {
 		"odd UCS-2":                     {0x48, page(3, "\x00A\x00"), "A", "", "an even number"},
 	} {
 		got := cbs.Read(c.contents, cbs.SchemeOf(c.coding))
-		if faults := strings.Join(got.Faults, ";"); got.Text != c.text || got.Language != c.language || !strings.Contains(faults, c.fault) || c.fault == "" && faults != "" {
+		faults := strings.Join(got.Faults, ";")
+		if got.Text != c.text || got.Language != c.language || !strings.Contains(faults, c.fault) || c.fault == "" && faults != "" {
 			t.Errorf("%s: got %q in %q, with %q", name, got.Text, got.Language, faults)
 		}
 	}
@@ -87,7 +89,8 @@ func FuzzPages(f *testing.F) {
 	f.Fuzz(func(t *testing.T, coding byte, contents []byte) {
 		kept := bytes.Clone(contents)
 		got := cbs.Read(contents, cbs.SchemeOf(coding))
-		if words, fault := cbs.ReadTrigger(contents); words+fault == "" {
+		words, fault := cbs.ReadTrigger(contents)
+		if words+fault == "" {
 			t.Error("a trigger was neither read nor faulted")
 		}
 		if !utf8.ValidString(got.Text) || !bytes.Equal(kept, contents) || got.Faults == nil && len(contents) != 1+83*len(got.Pages) {

@@ -121,7 +121,8 @@ func (t WarningType) Fault() string {
 		return ""
 	}
 	fault := fmt.Sprintf("the warning type is 0x%04x; a type from 0 to 4 and padding of zeros were due", uint16(t))
-	if swapped := t<<8 | t>>8; wellFormed(swapped) {
+	swapped := t<<8 | t>>8
+	if wellFormed(swapped) {
 		fault += fmt.Sprintf(" (with its octets swapped it reads: %s)", swapped)
 	}
 	return fault

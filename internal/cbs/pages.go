@@ -42,7 +42,8 @@ func (c *Contents) fault(format string, args ...any) {
 // Read splits contents into pages and reads their text.
 func Read(data []byte, scheme Scheme) Contents {
 	c := Contents{IsText: scheme.isText(), Language: scheme.language}
-	if plain := c.split(data); plain {
+	plain := c.split(data)
+	if plain {
 		c.Text, c.IsText = string(data), true
 		return c
 	}
@@ -72,7 +73,8 @@ func (c *Contents) split(data []byte) (plain bool) {
 		return false
 	}
 	count := int(data[0])
-	switch due := 1 + count*(PageOctets+1); {
+	due := 1 + count*(PageOctets+1)
+	switch {
 	case count > maxPages && printable(data):
 		c.fault("the contents are %d octets of plain text; a page count and pages of %d octets were due", len(data), PageOctets)
 		return true
@@ -126,7 +128,8 @@ func (c *Contents) septets(page int, scheme Scheme) []byte {
 	data := c.Pages[page].Data
 	septets := unpack(data)
 	// Seven spare bits make an eighth septet, which a zero fill turns into "@".
-	if last := len(septets) - 1; len(data)%7 == 0 && last > 0 && septets[last] == 0 {
+	last := len(septets) - 1
+	if len(data)%7 == 0 && last > 0 && septets[last] == 0 {
 		septets = septets[:last]
 	}
 	septets = septets[min((8*c.headerOctets(page, scheme)+6)/7, len(septets)):]

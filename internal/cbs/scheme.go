@@ -34,7 +34,8 @@ const Unspecified = 0x0f
 // SchemeOf reads a Data Coding Scheme octet.
 func SchemeOf(dcs byte) Scheme {
 	stated := alphabet(dcs >> 2 & 3)
-	switch group := dcs >> 4; {
+	group := dcs >> 4
+	switch {
 	case group == 0 || group == 2 || group == 3:
 		return Scheme{language: languages[dcs]}
 	case dcs == 0x10:

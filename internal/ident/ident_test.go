@@ -28,7 +28,8 @@ func TestNames(t *testing.T) {
 
 func TestANodesCellsBeginWithItsID(t *testing.T) {
 	cells, _ := ident.Node{Kind: ident.GNB, PLMN: germany, ID: 0x1389, Bits: 24}.Cells()
-	if want := (ident.Range{First: ident.NR(germany, 0x1389000), Last: ident.NR(germany, 0x1389fff)}); cells != want {
+	want := ident.Range{First: ident.NR(germany, 0x1389000), Last: ident.NR(germany, 0x1389fff)}
+	if cells != want {
 		t.Errorf("got %v", cells)
 	}
 }

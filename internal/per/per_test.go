@@ -64,7 +64,8 @@ func TestUnalignedHasNoPadding(t *testing.T) {
 func TestAValueOutOfRangeFailsWhereItStarts(t *testing.T) {
 	r := per.NewReader([]byte{0xff, 0xff})
 	r.Flag()
-	if r.Whole(0, 4); r.Err() == nil || r.Err().Error() != "7 is outside 0..4" || r.Offset() != 1 {
+	r.Whole(0, 4)
+	if r.Err() == nil || r.Err().Error() != "7 is outside 0..4" || r.Offset() != 1 {
 		t.Errorf("bit %d: %v", r.Offset(), r.Err())
 	}
 }
@@ -80,7 +81,8 @@ func TestAValueCutShortKeepsItsStart(t *testing.T) {
 func TestOffsetsCountTheLengthsBetweenFragments(t *testing.T) {
 	r := per.NewReader(append(append([]byte{0xc1}, make([]byte, 16384)...), 1, 0xee))
 	inner := r.Open()
-	if inner.Octets(16384); inner.End() != 8*16385 || inner.Offset() != 8*16386 || inner.Bits(8) != 0xee {
+	inner.Octets(16384)
+	if inner.End() != 8*16385 || inner.Offset() != 8*16386 || inner.Bits(8) != 0xee {
 		t.Error(inner.End(), inner.Offset())
 	}
 }
