@@ -17,6 +17,9 @@ func Protocols() []capture.Protocol {
 	var all []capture.Protocol
 	for i := range protocols {
 		p := &protocols[i]
+		if p.messages == nil {
+			continue
+		}
 		wanted := func(head []byte) bool { return p.lookup(head) != nil }
 		if Protocol(i) == W1AP {
 			wanted = mayBeW1Warning

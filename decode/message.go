@@ -10,9 +10,9 @@ import (
 
 // Identities, each with a String method that gives its name in reports.
 type (
-	// Cell is an E-UTRA or NR cell.
+	// Cell is a cell of any generation.
 	Cell = ident.Cell
-	// Area is a tracking area or an emergency area.
+	// Area is a tracking, emergency or location area.
 	Area = ident.Area
 	// Node is the ID of a base station or a DU.
 	Node = ident.Node
@@ -32,6 +32,9 @@ const (
 	F1AP
 	W1AP
 	SBcAP
+	N50
+	CBSP
+	SABP
 )
 
 // String is the name in JSON and on the command line, such as "sbcap".
@@ -43,7 +46,8 @@ func (p Protocol) Title() string { return protocols[p].title }
 // Kind is what a message does, whatever its protocol calls it.
 type Kind uint8
 
-// The kinds. Those up to Failure are warning messages, the rest their context.
+// The kinds. Those up to Failure are warning messages, as are a status query
+// and its answer. The rest are their context.
 const (
 	WriteRequest Kind = iota
 	WriteResponse
@@ -57,20 +61,45 @@ const (
 	Setup
 	SetupResponse
 	Update
+	SetupFailure
+	// UpdateResponse is decoded on F1 only, where it can activate cells.
+	UpdateResponse
+	UpdateFailure
+	// CUUpdate is a configuration update that the CU begins.
+	CUUpdate
+	CUUpdateResponse
+	CUUpdateFailure
+	StatusRequest
+	StatusResponse
+	// Other is what a CBC and a controller say that concerns no warning.
+	Other
 )
 
 func (k Kind) String() string {
 	return [...]string{
 		"write-request", "write-response", "write-indication", "cancel-request", "cancel-response", "cancel-indication",
 		"restart", "failure", "error-indication", "setup", "setup-response", "configuration-update",
+		"setup-failure", "configuration-update-response", "configuration-update-failure",
+		"cu-configuration-update", "cu-configuration-update-response", "cu-configuration-update-failure",
+		"status-request", "status-response", "other",
 	}[k]
 }
 
 // IsWarning reports whether the kind belongs to a warning procedure.
-func (k Kind) IsWarning() bool { return k <= Failure }
+func (k Kind) IsWarning() bool { return k <= Failure || k == StatusRequest || k == StatusResponse }
+
+// IsDownward reports whether the kind is sent by the end that sends warnings:
+// the CBC, the MME or AMF, the CU. Either end may send ErrorIndication and Other.
+func (k Kind) IsDownward() bool {
+	switch k {
+	case WriteRequest, CancelRequest, StatusRequest, SetupResponse, SetupFailure, UpdateResponse, UpdateFailure, CUUpdate:
+		return true
+	}
+	return false
+}
 
 // Field is a set of the things that a message can carry.
-type Field uint32
+type Field uint64
 
 // The fields.
 const (
@@ -104,6 +133,17 @@ const (
 	FieldEmptyNodes
 	FieldRATSelector
 	FieldTestFlag
+
+	// FieldCellChanges is any of the F1 lists that fill CellChanges.
+	FieldCellChanges
+
+	// CBSP and SABP only.
+	FieldOldSerial
+	FieldFailures
+	FieldChannel
+	FieldRecovery
+	FieldBroadcastType
+	FieldWarningPeriod
 
 	fieldNID
 	fieldLongPeriod
@@ -153,9 +193,15 @@ type Details struct {
 	WarningType uint16
 	// Text is all that could be read. Data describes contents that are no text.
 	Text, Language, Data string
-	Shapes               []Shape
+	// TextNote says where phones may show something other than Text.
+	TextNote string
+	Shapes   []Shape
 	// SIB is the type of the system information block, on F1 and W1.
 	SIB uint8
+	// On W1 a request has one segment of a SIB, so a long text takes several.
+	// Segment is its number, and the last one has the whole text.
+	Segment      uint8
+	MoreSegments bool
 	// NotifiedID and NotifiedSerial are F1AP's Notification Information.
 	NotifiedID, NotifiedSerial uint16
 
@@ -164,15 +210,19 @@ type Details struct {
 	NodeName string
 	// RemovedCells are those that an F1 update takes away.
 	RemovedCells []Cell
+	// CellChanges is what an F1 Setup response or update does to cells that stay.
+	CellChanges []CellChange
 
 	// SBc-AP's routing list, unknown tracking areas, and nodes without a list.
 	Route, UnknownAreas []Area
 	EmptyNodes          []Node
 
 	// Cause is in words. Accepted is SBc-AP's cause 0.
-	Cause       string
-	Accepted    bool
-	Diagnostics Diagnostics
+	Cause    string
+	Accepted bool
+	// ProtocolCause is set if the cause finds fault with a message's syntax or logic.
+	ProtocolCause bool
+	Diagnostics   Diagnostics
 
 	Defects []Defect
 	// Cut says why the capture has only the start of the PDU, if so.
@@ -180,6 +230,25 @@ type Details struct {
 
 	contents, fence []byte
 }
+
+// CellChange is one entry of F1AP's lists of cells to activate or deactivate,
+// that failed to be activated, or of their status (TS 38.473 §8.2.3 to §8.2.5).
+type CellChange struct {
+	Cell Cell
+	To   CellState
+}
+
+// CellState is what the CU or the DU makes of a cell.
+type CellState uint8
+
+// The CU gives the first two states, and the DU the others.
+const (
+	Activated CellState = iota
+	Deactivated
+	ActivationFailed
+	InService
+	OutOfService
+)
 
 // Diagnostics is what a node says about a message that it found fault with.
 type Diagnostics struct {

@@ -26,6 +26,9 @@ var protocols = indexed([]protocolSpec{
 	F1AP:  {name: "f1ap", title: "F1AP", ppid: 62, port: 38472, linkTypes: []uint16{154}, outcomeShift: 6, messages: f1apMessages},
 	W1AP:  {name: "w1ap", title: "W1AP", ppid: 73, port: 37472, messages: w1apMessages},
 	SBcAP: {name: "sbcap", title: "SBc-AP", ppid: 24, port: 29168, outcomeShift: 5, messages: sbcapMessages},
+	N50:   {name: "n50", title: "N50"},
+	CBSP:  {name: "cbsp", title: "CBSP"},
+	SABP:  {name: "sabp", title: "SABP"},
 })
 
 func indexed(all []protocolSpec) []protocolSpec {

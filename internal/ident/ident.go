@@ -31,8 +31,19 @@ func (p PLMN) appendTo(b []byte) []byte {
 // InJapan reports whether the MCC is 440 or 441.
 func (p PLMN) InJapan() bool { return p>>16 == 0x44 && p>>8&0xf <= 1 }
 
-// Cell is an E-UTRA or NR cell global identity. The cells of one node are
-// neighbours in numeric order.
+// IsValid reports whether every digit is decimal, the filler aside.
+func (p PLMN) IsValid() bool {
+	for shift := 0; shift < 24; shift += 4 {
+		digit := p >> shift & 0xf
+		if digit > 9 && (shift != 12 || digit != 0xf) {
+			return false
+		}
+	}
+	return true
+}
+
+// Cell is the identity of a cell of any generation. The cells of one eNB or
+// gNB are neighbours in numeric order.
 type Cell uint64
 
 // Widths of a cell identity.
@@ -41,36 +52,79 @@ const (
 	NRBits  = 36
 )
 
-const nrFlag = 1 << 60
+// cellForm is the top of a Cell, above the PLMN and the identity.
+type cellForm uint8
+
+const (
+	formLTE cellForm = iota
+	formNR
+	formSAI
+	formGSM
+	formGSMInArea
+	formGSMAlone
+
+	formShift = 60
+)
+
+func newCell(form cellForm, p PLMN, id uint64) Cell {
+	return Cell(form)<<formShift | Cell(p)<<NRBits | Cell(id)
+}
+
+func (c Cell) form() cellForm { return cellForm(c >> formShift) }
 
 // LTE returns the E-UTRA cell with that identity.
-func LTE(p PLMN, id uint64) Cell { return Cell(p)<<NRBits | Cell(id) }
+func LTE(p PLMN, id uint64) Cell { return newCell(formLTE, p, id) }
 
 // NR returns the NR cell with that identity.
-func NR(p PLMN, id uint64) Cell { return nrFlag | LTE(p, id) }
+func NR(p PLMN, id uint64) Cell { return newCell(formNR, p, id) }
 
-// IsNR tells NR from E-UTRA.
-func (c Cell) IsNR() bool { return c&nrFlag != 0 }
+// IsNR tells NR from the other radios.
+func (c Cell) IsNR() bool { return c.form() == formNR }
+
+// Generation is that of a radio: 2 for GSM, up to 5 for NR.
+type Generation uint8
+
+func (g Generation) String() string { return strconv.Itoa(int(g)) + "G" }
+
+// Generation is that of the cell's radio.
+func (c Cell) Generation() Generation {
+	switch c.form() {
+	case formNR:
+		return 5
+	case formLTE:
+		return 4
+	case formSAI:
+		return 3
+	}
+	return 2
+}
 
 // PLMN is the cell's network.
 func (c Cell) PLMN() PLMN { return PLMN(c >> NRBits & 0xffffff) }
 
-// ID is the identity within the network.
+// ID is the identity within the network: in 2G and 3G, the LAC and then the CI.
 func (c Cell) ID() uint64 { return uint64(c & (1<<NRBits - 1)) }
 
 // Site is the range of cells taken to share c's node when the node's ID is not
-// known: those of a macro eNB, or of a gNB with the longest possible ID.
+// known: those of a macro eNB, or of a gNB with the longest possible ID. A 2G
+// or 3G identity says nothing of its node.
 func (c Cell) Site() Range {
-	if c.IsNR() {
+	switch c.form() {
+	case formNR:
 		return Range{c &^ 0xf, c | 0xf}
+	case formLTE:
+		return Range{c &^ 0xff, c | 0xff}
 	}
-	return Range{c &^ 0xff, c | 0xff}
+	return Range{c, c}
 }
 
 func (c Cell) String() string { return c.Name(0) }
 
 // Name is the cell's name within the private network nid, if there is one.
 func (c Cell) Name(nid NID) string {
+	if c.form() > formNR {
+		return c.locatedName()
+	}
 	prefix, digits := "lte:", 7
 	if c.IsNR() {
 		prefix, digits = "nr:", 9
@@ -104,7 +158,7 @@ func (n NID) String() string {
 	return string(appendHex(nil, uint64(n), nidDigits))
 }
 
-// Area is a tracking area or an emergency area. Zero is no area.
+// Area is a tracking, emergency or location area. Zero is no area.
 type Area uint64
 
 // AreaKind tells the forms of Area apart.
@@ -115,9 +169,14 @@ const (
 	EPSTracking AreaKind = iota + 1
 	FiveGSTracking
 	Emergency
+	// Location is a 2G or 3G location area, and LocationCode one without its PLMN.
+	Location
+	LocationCode
+	// WholeBSS is all the cells of the BSC that sends or gets it.
+	WholeBSS
 )
 
-// NewArea returns an area. An emergency area has no PLMN.
+// NewArea returns an area. Only tracking areas and a Location have a PLMN.
 func NewArea(kind AreaKind, p PLMN, code uint64) Area {
 	return Area(kind)<<48 | Area(p)<<24 | Area(code)
 }
@@ -128,13 +187,19 @@ func (a Area) Kind() AreaKind { return AreaKind(a >> 48) }
 // PLMN is a tracking area's network.
 func (a Area) PLMN() PLMN { return PLMN(a >> 24 & 0xffffff) }
 
-// Code is the TAC or the emergency area ID.
+// Code is the TAC, the LAC or the emergency area ID.
 func (a Area) Code() uint64 { return uint64(a & 0xffffff) }
 
 func (a Area) String() string {
 	switch a.Kind() {
 	case Emergency:
 		return fmt.Sprintf("eai:%06x", a.Code())
+	case Location:
+		return fmt.Sprintf("lai:%s-%04x", a.PLMN(), a.Code())
+	case LocationCode:
+		return fmt.Sprintf("lac:%04x", a.Code())
+	case WholeBSS:
+		return "bss"
 	case FiveGSTracking:
 		return fmt.Sprintf("tai:%s-%06x", a.PLMN(), a.Code())
 	default:

@@ -32,6 +32,13 @@ func ParseCell(name string) (Cell, NID, error) {
 	name, nidText, private := strings.Cut(strings.ToLower(name), "@")
 	radio, rest, _ := strings.Cut(name, ":")
 	parts := strings.Split(rest, "-")
+	if radio == "gsm" || radio == "sai" {
+		cell, err := parseLocated(radio, parts)
+		if private {
+			return 0, 0, errors.New("a 2G or 3G cell has no NID")
+		}
+		return cell, 0, err
+	}
 	if len(parts) != 3 || radio != "lte" && radio != "nr" {
 		return 0, 0, errors.New("a cell name such as lte:262-01-0019b01 or nr:310-410-001389001 is due")
 	}
@@ -55,6 +62,35 @@ func ParseCell(name string) (Cell, NID, error) {
 		return 0, 0, fmt.Errorf("the NID %q is not %d hex digits", nidText, nidDigits)
 	}
 	return build(plmn, id), NewNID(nid), nil
+}
+
+// parseLocated reads the parts of a 2G or 3G cell's name.
+func parseLocated(radio string, parts []string) (Cell, error) {
+	if len(parts) != 4 && (radio == "sai" || len(parts) > 2) {
+		return 0, errors.New("a cell name such as gsm:262-01-0001-0065 or sai:262-01-0001-0065 is due")
+	}
+	var codes []uint16
+	for _, part := range parts[max(0, len(parts)-2):] {
+		code, err := strconv.ParseUint(part, 16, 16)
+		if err != nil || len(part) != 4 {
+			return 0, fmt.Errorf("the code %q is not 4 hex digits", part)
+		}
+		codes = append(codes, uint16(code))
+	}
+	switch len(parts) {
+	case 1:
+		return GSMAlone(codes[0]), nil
+	case 2:
+		return GSMInArea(codes[0], codes[1]), nil
+	}
+	plmn, err := ParsePLMN(parts[0], parts[1])
+	if err != nil {
+		return 0, err
+	}
+	if radio == "sai" {
+		return SAI(plmn, codes[0], codes[1]), nil
+	}
+	return GSM(plmn, codes[0], codes[1]), nil
 }
 
 // ParseNumber reads a decimal or 0x number of at most width bits. A leading
