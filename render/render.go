@@ -3,13 +3,17 @@
 package render
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/export"
+	"github.com/pwsdump/pwsdump/render/internal/page"
+	"github.com/pwsdump/pwsdump/render/internal/sink"
+	"github.com/pwsdump/pwsdump/render/internal/text"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -49,7 +53,9 @@ type FileDigest struct {
 }
 
 func (o Options) withDefaults() Options {
-	o.Format, o.Zone, o.Inputs = cmp.Or(o.Format, "text"), cmp.Or(o.Zone, time.UTC), cmp.Or(o.Inputs, "CAPTURE")
+	o.Format = cmp.Or(o.Format, "text")
+	o.Zone = cmp.Or(o.Zone, time.UTC)
+	o.Inputs = cmp.Or(o.Inputs, "CAPTURE")
 	if o.View == "" && (o.Format == "csv" || o.Format == "jsonl") {
 		o.View = "timeline"
 	}
@@ -58,7 +64,8 @@ func (o Options) withDefaults() Options {
 }
 
 func (o Options) check() error {
-	switch o = o.withDefaults(); {
+	o = o.withDefaults()
+	switch {
 	case !slices.Contains(Views(), o.View):
 		return fmt.Errorf("there is no view %q", o.View)
 	case !slices.Contains(Formats(), o.Format):
@@ -74,71 +81,54 @@ func Write(w io.Writer, report *track.Report, options Options) error {
 		return err
 	}
 	o := options.withDefaults()
-	out := &output{Writer: bufio.NewWriterSize(w, 64<<10)}
+	out := sink.New(w)
 	switch o.Format {
 	case "text":
-		newText(out, report, o).view()
+		text.Write(out, report, o.View, o.forText())
 	case "html":
-		if err := writePage(out, report, o); err != nil {
+		if err := page.Write(out, report, o.forPage()); err != nil {
 			return err
 		}
 	default:
-		writeRows(out, report, o)
+		export.Write(out, report, o.View, o.forExport())
 	}
 	return out.Flush()
 }
 
-// output keeps the first error, so that writers need only ask whether to go on.
-type output struct {
-	*bufio.Writer
-	failed bool
+func (o Options) forText() text.Options {
+	return text.Options{Trees: o.Trees, Hex: o.Hex, Zone: o.Zone, Width: o.Width, Color: o.Color, Inputs: o.Inputs}
 }
 
-func (o *output) put(b []byte) {
-	_, err := o.Write(b)
-	o.failed = err != nil
+func (o Options) forExport() export.Options {
+	return export.Options{Format: o.Format, Trees: o.Trees, Hex: o.Hex}
 }
 
-func (o *output) print(s string) {
-	_, err := o.WriteString(s)
-	o.failed = err != nil
+func (o Options) forPage() page.Options {
+	options := page.Options{Zone: o.Zone, Version: o.Version, Command: o.Command}
+	for _, file := range o.Extra {
+		options.Extra = append(options.Extra, page.FileDigest(file))
+	}
+	return options
 }
 
-// Stream writes the messages view one message at a time, as they come.
-type Stream struct {
-	out     *output
-	text    *text
-	rows    *rowWriter
-	options Options
-}
-
-// NewStream starts the view of one file, in any format but HTML.
-func NewStream(w io.Writer, options Options) *Stream {
-	s := &Stream{out: &output{Writer: bufio.NewWriter(w)}, options: options.withDefaults()}
-	if s.options.Format == "text" {
-		s.text = &text{out: s.out, Options: s.options, clock: clock{zone: s.options.Zone}}
+// ListRules writes a line for each rule, in any format but HTML.
+func ListRules(w io.Writer, options Options) error {
+	o := options.withDefaults()
+	out := sink.New(w)
+	if o.Format == "text" || o.Format == "html" {
+		text.ListRules(out, o.forText())
 	} else {
-		s.rows = newRowWriter(s.out, nil, s.options)
-		s.rows.begin(func(e *encoder) { e.message(&track.MessageRow{}) })
+		export.ListRules(out, o.forExport())
 	}
-	return s
+	return out.Flush()
 }
 
-// Write writes one message at once.
-func (s *Stream) Write(m *track.MessageRow) error {
-	if s.text != nil {
-		s.text.message(m)
-	} else {
-		s.rows.row(func(e *encoder) { e.message(m) })
-	}
-	return s.out.Flush()
+// Explain writes all that there is to say of one rule.
+func Explain(w io.Writer, rule track.Rule, options Options) error {
+	out := sink.New(w)
+	text.Explain(out, rule, options.withDefaults().forText())
+	return out.Flush()
 }
 
-// Close ends the view.
-func (s *Stream) Close() error {
-	if s.rows != nil {
-		s.rows.end()
-		s.rows.finish()
-	}
-	return s.out.Flush()
-}
+// Safe writes control characters as escapes, so that text can go to a terminal.
+func Safe(s string) string { return words.Safe(s) }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -74,14 +75,12 @@ func helpText() string {
 
 func helpEntry(f flagDoc) (entry string) {
 	const indent, width = 27, 80
-	line := fmt.Sprintf("  %-*s", indent-2, strings.Join(f.names(), ", ")+" "+f.value)
-	for word := range strings.FieldsSeq(f.usage) {
-		if len(line)+1+len(word) > width {
-			entry, line = entry+line+"\n", strings.Repeat(" ", indent)
-		}
-		line += " " + word
+	lead := fmt.Sprintf("  %-*s", indent-2, strings.Join(f.names(), ", ")+" "+f.value)
+	for _, line := range words.Wrap(f.usage, width-indent-1) {
+		entry += lead + " " + line + "\n"
+		lead = strings.Repeat(" ", indent)
 	}
-	return entry + line + "\n"
+	return entry
 }
 
 // inform answers the flags that need no capture.

@@ -29,7 +29,8 @@ func TestFaultsKeepWhatCameBefore(t *testing.T) {
 		"a circle has 1 octets":        {0x30, 0x0c, 0},
 		"a polygon has 0 points":       {0x20, 0x08},
 	} {
-		if got := geo.Read(append(synth.Coordinates(shapes...), tail...)); len(got.Shapes) != 2 || !strings.Contains(got.Fault, fault) {
+		got := geo.Read(append(synth.Coordinates(shapes...), tail...))
+		if len(got.Shapes) != 2 || !strings.Contains(got.Fault, fault) {
 			t.Errorf("got %+v, want %q", got, fault)
 		}
 	}

@@ -18,7 +18,8 @@ func toUTF8(data []byte) (text []byte, notes []string, err error) {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	var from encoding.Encoding
 	head := data[:min(len(data), 256)]
-	zero, wide := bytes.IndexByte(head, 0), bytes.Count(head, []byte{0}) > len(head)/8
+	zero := bytes.IndexByte(head, 0)
+	wide := bytes.Count(head, []byte{0}) > len(head)/8
 	switch {
 	case starts("PK\x03\x04") || starts("\xd0\xcf\x11\xe0"):
 		return nil, nil, errors.New("this is a spreadsheet's own file; save it as CSV")
@@ -29,7 +30,8 @@ func toUTF8(data []byte) (text []byte, notes []string, err error) {
 	case wide:
 		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case !utf8.Valid(data):
-		data, from = bytes.TrimPrefix(data, []byte("\ufeff")), charmap.Windows1252
+		data = bytes.TrimPrefix(data, []byte("\ufeff"))
+		from = charmap.Windows1252
 		notes = doubtWestern(data)
 	}
 	if from != nil {
@@ -50,7 +52,8 @@ func toUTF8(data []byte) (text []byte, notes []string, err error) {
 func doubtWestern(data []byte) (notes []string) {
 	run := 0
 	for i, b := range data {
-		if run++; b < utf8.RuneSelf {
+		run++
+		if b < utf8.RuneSelf {
 			run = 0
 		} else if _, size := utf8.DecodeRune(data[i:]); run == 3 || size > 1 {
 			return []string{fmt.Sprintf("line %d: the file is not UTF-8 and was read as Windows-1252, which this line does not look like; if names are garbled, save it as UTF-8",

@@ -89,7 +89,8 @@ func readHeader(record []string, line int) (h *header, known int, err error) {
 	for i, title := range record {
 		key, hex := normalise(title)
 		for c := range columns {
-			switch at := slices.Index(synonyms[c], key); {
+			at := slices.Index(synonyms[c], key)
+			switch {
 			case at < 0:
 			case h.place[c] != 0 && at == rank[c] && hex == h.hex[c]:
 				err = fmt.Errorf("line %d, column %d: %q is also the title of column %d; remove or rename one", line, i+1, title, h.place[c])
@@ -125,7 +126,8 @@ func findHeader(text []byte) (*csv.Reader, *header, error) {
 			}
 			line, _ := records.FieldPos(0)
 			h, known, err := readHeader(record, line)
-			if usable := h.has(colCell) || h.hasNumbers(); usable {
+			usable := h.has(colCell) || h.hasNumbers()
+			if usable {
 				known += 100 + len(record)
 			}
 			if known > bestKnown {

@@ -57,7 +57,8 @@ func Parse(data []byte) (*Inventory, error) {
 			if r.shortMNC {
 				inv.shortMNC = append(inv.shortMNC, len(inv.Cells))
 			}
-			inv.Cells, lines = append(inv.Cells, cell), append(lines, line)
+			inv.Cells = append(inv.Cells, cell)
+			lines = append(lines, line)
 		}
 	}
 }
@@ -85,10 +86,12 @@ func (inv *Inventory) dropRepeats(lines []int) error {
 			return fmt.Errorf("line %d: %s is also on line %d, with other values; remove one of them", lines[i], c.Cell.Name(c.NID), lines[at])
 		}
 		if !seen {
-			if first[key{c.Cell, c.NID}] = int32(len(kept)); isShort {
+			first[key{c.Cell, c.NID}] = int32(len(kept))
+			if isShort {
 				short = append(short, len(kept))
 			}
-			lines[len(kept)], kept = lines[i], append(kept, c)
+			lines[len(kept)] = lines[i]
+			kept = append(kept, c)
 		}
 	}
 	inv.Cells, inv.shortMNC = kept, short
@@ -105,7 +108,8 @@ func (inv *Inventory) Reconcile(captured map[ident.PLMN]bool) {
 		long, known := longer[short]
 		if !known {
 			mcc, mnc, _ := strings.Cut(short.String(), "-")
-			if long, _ = ident.ParsePLMN(mcc, "0"+mnc); !captured[long] {
+			long, _ = ident.ParsePLMN(mcc, "0"+mnc)
+			if !captured[long] {
 				long = short
 			} else if captured[short] {
 				inv.Notes = append(inv.Notes, fmt.Sprintf("the capture has both %s and %s; the MNC was read as in the first. Write it with three digits for the second", short, long))

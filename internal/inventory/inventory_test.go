@@ -75,7 +75,8 @@ func TestTheCaptureRestoresALongMNC(t *testing.T) {
 			t.Fatal(err)
 		}
 		plmn, _ := ident.ParsePLMN("310", captured)
-		if got.Reconcile(map[ident.PLMN]bool{plmn: true}); got.Cells[0].Cell.String() != want || got.Notes != nil {
+		got.Reconcile(map[ident.PLMN]bool{plmn: true})
+		if got.Cells[0].Cell.String() != want || got.Notes != nil {
 			t.Errorf("got %v %v", got.Cells, got.Notes)
 		}
 	}

@@ -22,7 +22,8 @@ type row struct {
 }
 
 func (r *row) text(c column) string {
-	if at := r.place[c]; at > 0 && at <= len(r.fields) {
+	at := r.place[c]
+	if at > 0 && at <= len(r.fields) {
 		return strings.TrimSpace(r.fields[at-1])
 	}
 	return ""
@@ -42,7 +43,8 @@ func (r *row) value(c column) string {
 }
 
 func (r *row) fail(c column, format string, args ...any) {
-	if at := r.place[c]; r.err == nil {
+	at := r.place[c]
+	if r.err == nil {
 		r.err = fmt.Errorf("line %d, column %d (%s): %s", r.line, at, strings.TrimSpace(r.titles[at-1]), fmt.Sprintf(format, args...))
 	}
 }
@@ -52,8 +54,10 @@ func (r *row) fail(c column, format string, args ...any) {
 func (r *row) isFiller() (skip bool, note string) {
 	filled, first := 0, ""
 	for _, f := range r.fields {
-		if f = strings.TrimSpace(f); f != "" {
-			if filled++; filled == 1 {
+		f = strings.TrimSpace(f)
+		if f != "" {
+			filled++
+			if filled == 1 {
 				first = f
 			}
 		}
@@ -73,12 +77,14 @@ func (r *row) isFiller() (skip bool, note string) {
 }
 
 func (r *row) cell() (c track.InventoryCell) {
-	if extra := r.fields[min(len(r.fields), len(r.titles)):]; strings.TrimSpace(strings.Join(extra, "")) != "" {
+	extra := r.fields[min(len(r.fields), len(r.titles)):]
+	if strings.TrimSpace(strings.Join(extra, "")) != "" {
 		r.err = fmt.Errorf("line %d, column %d: the row has more fields than the header; put values that contain the separator in quotes", r.line, len(r.titles)+1)
 	}
 	c.Name, c.Site = r.text(colName), r.text(colSite)
 	name := r.text(colCell)
-	if ours := strings.Contains(name, ":"); ours || !r.hasNumbers() {
+	ours := strings.Contains(name, ":")
+	if ours || !r.hasNumbers() {
 		var err error
 		if c.Cell, c.NID, err = ident.ParseCell(name); err != nil {
 			r.fail(colCell, "%q: %v", name, err)
@@ -88,15 +94,19 @@ func (r *row) cell() (c track.InventoryCell) {
 	}
 	if r.value(colNID) != "" {
 		nid, err := strconv.ParseUint(strings.TrimPrefix(r.value(colNID), "0x"), 16, 44)
-		if c.NID = ident.NewNID(nid); err != nil {
+		c.NID = ident.NewNID(nid)
+		if err != nil {
 			r.fail(colNID, "%q is not 11 hex digits", r.text(colNID))
 		}
 	}
-	if c.HasTAC = r.value(colTAC) != ""; c.HasTAC {
+	c.HasTAC = r.value(colTAC) != ""
+	if c.HasTAC {
 		c.TAC = uint32(r.number(colTAC, 24))
 	}
-	if c.HasPosition = r.value(colLat) != "" || r.value(colLon) != ""; c.HasPosition {
-		c.Lat, c.Lon = r.degrees(colLat, 90, "NS"), r.degrees(colLon, 180, "EW")
+	c.HasPosition = r.value(colLat) != "" || r.value(colLon) != ""
+	if c.HasPosition {
+		c.Lat = r.degrees(colLat, 90, "NS")
+		c.Lon = r.degrees(colLon, 180, "EW")
 	}
 	return c
 }
@@ -145,15 +155,20 @@ func (r *row) plmn() ident.PLMN {
 	at, mcc, mnc := colMNC, r.value(colMCC), r.value(colMNC)
 	if !r.has(colMCC, colMNC) {
 		digits := strings.NewReplacer("-", "", " ", "", "/", "", "_", "").Replace(r.value(colPLMN))
-		if at, mcc, mnc = colPLMN, digits[:min(3, len(digits))], digits[min(3, len(digits)):]; len(mnc) < 2 && digits == r.value(colPLMN) {
+		at = colPLMN
+		mcc = digits[:min(3, len(digits))]
+		mnc = digits[min(3, len(digits)):]
+		if len(mnc) < 2 && digits == r.value(colPLMN) {
 			r.fail(colPLMN, "%q is not five or six digits; if it lost a leading zero, format the column as text", r.text(colPLMN))
 		}
 	}
-	mcc, mnc = withoutZeroFraction(mcc), withoutZeroFraction(mnc)
+	mcc = withoutZeroFraction(mcc)
+	mnc = withoutZeroFraction(mnc)
 	if mcc != "" && len(mcc) < 3 {
 		mcc = "00"[:3-len(mcc)] + mcc
 	}
-	if r.shortMNC = len(mnc) < 3; len(mnc) == 1 {
+	r.shortMNC = len(mnc) < 3
+	if len(mnc) == 1 {
 		mnc = "0" + mnc
 	}
 	plmn, err := ident.ParsePLMN(mcc, mnc)
@@ -169,7 +184,8 @@ func (r *row) plmn() ident.PLMN {
 // withoutZeroFraction undoes the 1.0 or 1,00 of a column of floats. Three zeros
 // could be a thousand, and stay.
 func withoutZeroFraction(s string) string {
-	if at := strings.LastIndexAny(s, ".,"); at > 0 && (s[at+1:] == "0" || s[at+1:] == "00") {
+	at := strings.LastIndexAny(s, ".,")
+	if at > 0 && (s[at+1:] == "0" || s[at+1:] == "00") {
 		return s[:at]
 	}
 	return s
@@ -189,7 +205,8 @@ func (r *row) number(c column, width int) uint64 {
 		return n
 	}
 	// An identifier has no fraction, so a separator before three digits groups thousands.
-	if s = withoutZeroFraction(s); grouped.MatchString(s) {
+	s = withoutZeroFraction(s)
+	if grouped.MatchString(s) {
 		s = strings.Map(func(r rune) rune {
 			if r < '0' || r > '9' {
 				return -1
@@ -213,7 +230,8 @@ func (r *row) degrees(c column, limit float64, hemispheres string) float64 {
 	s, sign := r.value(c), 1.0
 	value, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64)
 	if err != nil {
-		if s = strings.ToUpper(s); strings.Contains(s, hemispheres[1:]) {
+		s = strings.ToUpper(s)
+		if strings.Contains(s, hemispheres[1:]) {
 			sign = -1
 		}
 		s = strings.NewReplacer(",", ".", "−", "-").Replace(strings.Trim(s, hemispheres+"° "))

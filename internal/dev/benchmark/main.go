@@ -106,7 +106,8 @@ func (b bench) compare(name string) error {
 				}
 			}
 			c, err := measure(nil, b.program, "--format", v.format, path)
-			if own = append(own, c); err != nil {
+			own = append(own, c)
+			if err != nil {
 				return err
 			}
 		}

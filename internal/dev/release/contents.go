@@ -46,7 +46,8 @@ func licenceNotices(env []string) (file, error) {
 		module, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
 		entries, _ := os.ReadDir(dir) // none for the empty line of our own packages
 		for _, entry := range entries {
-			if name := strings.ToUpper(entry.Name()); !entry.IsDir() && (strings.HasPrefix(name, "LICEN") || strings.HasPrefix(name, "NOTICE")) {
+			name := strings.ToUpper(entry.Name())
+			if !entry.IsDir() && (strings.HasPrefix(name, "LICEN") || strings.HasPrefix(name, "NOTICE")) {
 				text, err := os.ReadFile(filepath.Join(dir, entry.Name()))
 				if err != nil {
 					return file{}, err

@@ -112,7 +112,8 @@ func (r release) build(target string, common []file) (name string, archive []byt
 func output(env []string, name string, args ...string) ([]byte, error) {
 	var complaints bytes.Buffer
 	command := exec.Command(name, args...)
-	command.Env, command.Stderr = append(os.Environ(), env...), &complaints
+	command.Env = append(os.Environ(), env...)
+	command.Stderr = &complaints
 	out, err := command.Output()
 	if err != nil {
 		return nil, fmt.Errorf("%s %s: %w: %s", name, args[0], err, bytes.TrimSpace(complaints.Bytes()))

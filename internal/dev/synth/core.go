@@ -43,7 +43,8 @@ func (l *Link) Write(a Alert, w Where) PDU {
 	p := l.request(writeCode)
 	p.name(a)
 	l.target(&p, w)
-	if longest := (numbers{4095, 131071, SBcAP: 4096})[l.Protocol]; a.Period <= longest {
+	longest := (numbers{4095, 131071, SBcAP: 4096})[l.Protocol]
+	if a.Period <= longest {
 		p.add(periodIDs, Reject, number(a.Period, 0, longest))
 	} else {
 		p.add(periodIDs, Reject, number(0, 0, longest))
@@ -82,7 +83,8 @@ func (l *Link) cancel(a Alert, w Where, all bool) PDU {
 	}
 	p := l.request(cancelCode)
 	p.name(a)
-	if l.target(&p, w); l.Protocol == SBcAP {
+	l.target(&p, w)
+	if l.Protocol == SBcAP {
 		p.add(numbers{SBcAP: 26}, Ignore, indicator)
 	}
 	if all {
@@ -109,9 +111,11 @@ func (l *Link) confirm(p PDU, ids numbers, a Alert, w Where, count int) PDU {
 	criticality, report := Ignore, func(e *encoder) { l.report(e, w, count) }
 	if l.Protocol == SBcAP {
 		const indicationCode = 3
-		p, criticality = l.indication(numbers{SBcAP: indicationCode + p.procedure}), Reject
+		p = l.indication(numbers{SBcAP: indicationCode + p.procedure})
+		criticality = Reject
 	}
-	if p.name(a); l.Protocol == SBcAP && w.isNR() {
+	p.name(a)
+	if l.Protocol == SBcAP && w.isNR() {
 		p.extend(map[int]int{23: 40, 25: 41}[ids[SBcAP]], report)
 	} else if len(w.Cells) > 0 {
 		p.add(ids, criticality, report)
@@ -152,7 +156,8 @@ func (l *Link) outage(code, ids numbers, w Where) PDU {
 		most := 256
 		if l.Protocol == NGAP {
 			e.flag(false)
-			if e.flag(w.isNR()); w.isNR() {
+			e.flag(w.isNR())
+			if w.isNR() {
 				most = 16384
 			}
 		}
@@ -165,7 +170,8 @@ func (l *Link) outage(code, ids numbers, w Where) PDU {
 // Setup is an S1, NG or F1 Setup request. Only on F1 does it list the cells.
 func (l *Link) Setup(name string, tac int, cells Where) PDU {
 	p := l.request(setupCode)
-	if p.Down = false; l.Protocol == F1AP {
+	p.Down = false
+	if l.Protocol == F1AP {
 		l.transaction++
 		l.addTransaction(&p)
 		p.add(nodeIDs, Reject, number(l.Lower, 0, 1<<36-1))
@@ -188,7 +194,8 @@ func (l *Link) Setup(name string, tac int, cells Where) PDU {
 // Update is a configuration update: on F1 of cells, else of the tracking area.
 func (l *Link) Update(tac int, added, removed Where) PDU {
 	p := l.request(updateCode)
-	if p.Down = false; l.Protocol != F1AP {
+	p.Down = false
+	if l.Protocol != F1AP {
 		l.addSupported(&p, tac)
 		return p
 	}
@@ -202,7 +209,8 @@ func (l *Link) Update(tac int, added, removed Where) PDU {
 func (l *Link) addSupported(p *PDU, tac int) {
 	p.add(numbers{64, 102}, Reject, func(e *encoder) {
 		e.whole(1, 1, 256)
-		if e.item(); l.Protocol == S1AP {
+		e.item()
+		if l.Protocol == S1AP {
 			e.put(uint64(tac), 16)
 			e.whole(1, 1, 6)
 			e.aligned(uint64(l.PLMN), 24)
@@ -251,7 +259,8 @@ func (l *Link) Diagnostics(about PDU) IE {
 			e.item(true, true, false, true)
 		}
 		e.whole(about.procedure, 0, 255)
-		if e.put(0, 2); l.isDU() {
+		e.put(0, 2)
+		if l.isDU() {
 			l.transactionID(e)
 		}
 		list(e, 256, about.IEs[len(about.IEs)-1:], func(ie IE) {

@@ -29,7 +29,8 @@ func (l *Link) SIB(a Alert) SIB {
 		s.Segments = append(s.Segments, sib(a, []bool{false}, func(e *encoder) { e.put(uint64(a.Type), 16) }, nil))
 		return s
 	}
-	if s.Type++; !cbs.IsETWS(a.ID) {
+	s.Type++
+	if !cbs.IsETWS(a.ID) {
 		s.Type++
 	}
 	parts := slices.Collect(slices.Chunk(contents, segmentSize))
@@ -44,7 +45,8 @@ func (l *Link) SIB(a Alert) SIB {
 		s.Segments = append(s.Segments, sib(a, present, func(e *encoder) {
 			e.flag(i == len(parts)-1)
 			e.put(uint64(i), 6)
-			if e.open(part); i == 0 {
+			e.open(part)
+			if i == 0 {
 				e.put(uint64(coding), 8)
 			}
 			if fence != nil {
@@ -63,7 +65,8 @@ func sib(a Alert, present []bool, root func(*encoder), fence []byte) []byte {
 			e.flag(bit)
 		}
 		a.numbers(e)
-		if root(e); fence != nil {
+		root(e)
+		if fence != nil {
 			e.put(1, 8)
 			e.open(encode(func(e *encoder) {
 				e.unaligned = true
@@ -104,7 +107,8 @@ func (p PDU) WithSIB(s SIB) PDU {
 		e.flag(more != nil)
 		e.flag(false)
 		e.whole(s.Type, first, first+2)
-		if e.open(s.Segments[0]); more != nil {
+		e.open(s.Segments[0])
+		if more != nil {
 			list(e, 65535, more, e.field)
 		}
 	})
@@ -137,7 +141,8 @@ func (l *Link) duCancel(a Alert, w Where, all bool) PDU {
 	l.transaction++
 	l.addTransaction(&p)
 	p.add(countIDs, Reject, number(0, 0, 65535))
-	if p.addCells(toCancelIDs, w, noCount); all {
+	p.addCells(toCancelIDs, w, noCount)
+	if all {
 		p.add(cancelAllIDs, Reject, indicator)
 	} else if a.ID != 0 {
 		p = p.With(a.notification(Reject))

@@ -84,7 +84,8 @@ func (f *recorder) snap() uint32 { return uint32(cmp.Or(f.Snap, 262144)) }
 func (f *recorder) header() {
 	f.order, f.tick = binary.LittleEndian, 1000
 	second := f.sections%2 == 1
-	if f.sections++; f.Container == PcapBigEndian || second {
+	f.sections++
+	if f.Container == PcapBigEndian || second {
 		f.order = binary.BigEndian
 	}
 	if f.Container == PcapNano || second {
@@ -113,16 +114,19 @@ func (f *recorder) block(kind uint32, fields ...any) {
 
 func (f *recorder) record(p packet) {
 	const enhancedPacket = 6
-	if f.records++; f.Container == PcapngMixed && f.records%5 == 0 {
+	f.records++
+	if f.Container == PcapngMixed && f.records%5 == 0 {
 		f.header()
 	}
 	nanos, size := Start.Add(p.at).UnixNano(), uint32(len(p.data))
 	kept := min(size, f.snap())
-	if ticks := nanos / f.tick; f.Container >= Pcapng {
+	ticks := nanos / f.tick
+	if f.Container >= Pcapng {
 		f.block(enhancedPacket, uint32(0), uint32(ticks>>32), uint32(ticks), kept, size, p.data[:kept])
 		return
 	}
-	if f.put(build(f.order, uint32(nanos/1e9), uint32(nanos%1e9/f.tick), kept, size)); f.Container == PcapModified {
+	f.put(build(f.order, uint32(nanos/1e9), uint32(nanos%1e9/f.tick), kept, size))
+	if f.Container == PcapModified {
 		f.put(make([]byte, 8))
 	}
 	f.put(p.data[:kept])

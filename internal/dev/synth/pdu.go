@@ -135,7 +135,8 @@ func (p PDU) Bytes() []byte {
 }
 
 func (p PDU) message(e *encoder) {
-	if e.flag(false); p.protocol == SBcAP && p.procedure != errorCode[SBcAP] {
+	e.flag(false)
+	if p.protocol == SBcAP && p.procedure != errorCode[SBcAP] {
 		e.flag(len(p.Extensions) > 0)
 	}
 	e.whole(len(p.IEs), 0, 65535)

@@ -12,7 +12,8 @@ type encoder struct {
 // encode gives an open type's octets, of which there is at least one.
 func encode(write func(*encoder)) []byte {
 	var e encoder
-	if write(&e); e.size == 0 {
+	write(&e)
+	if e.size == 0 {
 		return []byte{0}
 	}
 	return e.data
@@ -51,8 +52,10 @@ func (e *encoder) aligned(value uint64, width int) {
 }
 
 func (e *encoder) octets(data []byte) {
-	if e.align(); e.size%8 == 0 {
-		e.data, e.size = append(e.data, data...), e.size+8*len(data)
+	e.align()
+	if e.size%8 == 0 {
+		e.data = append(e.data, data...)
+		e.size = e.size + 8*len(data)
 		return
 	}
 	for _, o := range data {

@@ -58,7 +58,8 @@ func (l *Link) warningArea(e *encoder, w Where) {
 		form++
 	}
 	e.put(uint64(form), 3)
-	switch extension := l.Protocol == SBcAP && w.is5GS(); {
+	extension := l.Protocol == SBcAP && w.is5GS()
+	switch {
 	case extension && w.isNR():
 		list(e, 16384, w.Cells, e.cell)
 	case extension:
@@ -75,7 +76,8 @@ const noCount = -1
 
 func (e *encoder) reportedCell(c ident.Cell, count int) {
 	e.item()
-	if e.cell(c); count != noCount {
+	e.cell(c)
+	if count != noCount {
 		e.whole(count, 0, 65535)
 	}
 }
@@ -85,7 +87,8 @@ func (l *Link) report(e *encoder, w Where, count int) {
 	form, mostCells, mostAreas := w.form(), 65535, 65535
 	switch {
 	case l.Protocol == SBcAP:
-		if e.item(form == 0, form == 1, form == 2); w.isNR() {
+		e.item(form == 0, form == 1, form == 2)
+		if w.isNR() {
 			mostCells, mostAreas = 16776960, 2048
 		}
 	case w.isNR():

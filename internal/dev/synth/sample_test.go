@@ -14,7 +14,8 @@ func TestSampleFilesAreCurrent(t *testing.T) {
 
 func TestTsharkFindsNoFaultInTheSample(t *testing.T) {
 	file := testenv.Path(t, "testdata/pcaps/flood.pcap")
-	if faults := testenv.Tshark(t, file, "-o", "sctp.checksum:CRC-32C", "-o", "ip.check_checksum:TRUE", "-Y", "_ws.expert.severity >= warning"); faults != "" {
+	faults := testenv.Tshark(t, file, "-o", "sctp.checksum:CRC-32C", "-o", "ip.check_checksum:TRUE", "-Y", "_ws.expert.severity >= warning")
+	if faults != "" {
 		t.Error(faults)
 	}
 }

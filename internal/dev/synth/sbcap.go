@@ -30,7 +30,8 @@ func (l *Link) Empty(a Alert, of Where) PDU {
 func (p PDU) ForGNB(of Where, test bool) PDU {
 	p.Extensions = nil
 	p.extend(36, func(e *encoder) { e.node5GS(of.Cells[0]) })
-	if p.extend(38, indicator); test {
+	p.extend(38, indicator)
+	if test {
 		p.Extensions = append(p.Extensions, IE{47, Reject, encode(indicator)})
 	}
 	return p

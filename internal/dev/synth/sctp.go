@@ -63,7 +63,8 @@ func (c *Capture) packets(how Carriage) iter.Seq[packet] {
 		frame, more := 0, true
 		emit := func(at time.Duration, frames [][]byte) {
 			for _, data := range frames {
-				if frame++; more && !slices.Contains(how.Drop, frame) {
+				frame++
+				if more && !slices.Contains(how.Drop, frame) {
 					more = yield(packet{at, data})
 				}
 			}
@@ -77,7 +78,8 @@ func (c *Capture) packets(how Carriage) iter.Seq[packet] {
 			emit(c.first, idle())
 		}
 		for _, t := range c.sent {
-			if frames := w.transmit(t); !t.missed {
+			frames := w.transmit(t)
+			if !t.missed {
 				emit(t.at, frames)
 			}
 		}
@@ -111,7 +113,8 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 	}
 	for _, chunks := range packets {
 		own := w.frames(from, 0, chunks)
-		if frames = append(frames, own...); w.Mirrored {
+		frames = append(frames, own...)
+		if w.Mirrored {
 			frames = append(frames, own...)
 		}
 		if w.Multihomed {
@@ -125,7 +128,9 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 func (w *wire) data(from sender, payload []byte, stream uint16, fragment int, last bool) []byte {
 	const data, iData, beginning, ending = 0, 64, 2, 1
 	count := w.sent[from]
-	tsn, message, ppid := w.FirstTSN+count.chunks, count.messages, uint32(ppids[from.link.Protocol])
+	tsn := w.FirstTSN + count.chunks
+	message := count.messages
+	ppid := uint32(ppids[from.link.Protocol])
 	if w.PPID != nil {
 		ppid = w.PPID(ppid)
 	}
@@ -133,12 +138,15 @@ func (w *wire) data(from sender, payload []byte, stream uint16, fragment int, la
 	if fragment == 0 {
 		flags |= beginning
 	}
-	if count.chunks++; last {
-		if flags |= ending; stream == 0 {
+	count.chunks++
+	if last {
+		flags |= ending
+		if stream == 0 {
 			count.messages++
 		}
 	}
-	if w.sent[from] = count; !w.IData {
+	w.sent[from] = count
+	if !w.IData {
 		return chunk(data, flags, big(tsn, stream, uint16(message), ppid, payload))
 	}
 	if fragment > 0 {
@@ -153,8 +161,11 @@ func (w *wire) frames(from sender, path byte, chunks []byte) [][]byte {
 	l := from.link
 	// The CBC is in 10.0, MMEs and AMFs in 10.1, base stations from 10.16 and DUs from 10.128.
 	address := func(network, node int) []byte { return big(uint32(10+path)<<24 | uint32(network<<16+node)) }
-	src, dst := address(numbers{16, 16, 128, 128, 1}[l.Protocol], l.Lower), address(numbers{1, 1, 16, 16, 0}[l.Protocol], l.Upper)
-	srcPort, dstPort, tag := uint16(50000+l.number%10000), uint16(cmp.Or(w.Port, ports[l.Protocol])), uint32(2*l.number+1)
+	src := address(numbers{16, 16, 128, 128, 1}[l.Protocol], l.Lower)
+	dst := address(numbers{1, 1, 16, 16, 0}[l.Protocol], l.Upper)
+	srcPort := uint16(50000 + l.number%10000)
+	dstPort := uint16(cmp.Or(w.Port, ports[l.Protocol]))
+	tag := uint32(2*l.number + 1)
 	if from.down {
 		src, dst, srcPort, dstPort, tag = dst, src, dstPort, srcPort, tag+1
 	}

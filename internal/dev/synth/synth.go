@@ -125,7 +125,8 @@ func (l *Link) Stop(a Alert, asked, confirmed Where) {
 }
 
 func (l *Link) exchange(request, confirmation PDU, a Alert) {
-	if l.Send(request); l.Protocol == SBcAP {
+	l.Send(request)
+	if l.Protocol == SBcAP {
 		l.Send(l.Answer(request, a, 0))
 	}
 	l.Send(confirmation)

@@ -40,7 +40,9 @@ func busy(p Protocol, nodes float64) (*Capture, []*Link) {
 
 func numbered(n int) Alert {
 	return Flood.But(func(a *Alert) {
-		a.ID, a.Serial, a.Text = 4370+uint16(n>>14), 0x4000|uint16(n&0x3fff), fmt.Sprintf("%d: %s Do not drive through water. Follow the local radio.", n, a.Text)
+		a.ID = 4370 + uint16(n>>14)
+		a.Serial = 0x4000 | uint16(n&0x3fff)
+		a.Text = fmt.Sprintf("%d: %s Do not drive through water. Follow the local radio.", n, a.Text)
 	})
 }
 
@@ -95,7 +97,8 @@ func haystack(scale float64) (*Capture, Answer) {
 		case 2 * total / 3:
 			byArea(links[:20], Flood, (*Link).Stop)
 		}
-		if l := links[random.IntN(len(links))]; i%4 == 3 {
+		l := links[random.IntN(len(links))]
+		if i%4 == 3 {
 			l.SendBytes(i&4 == 0, nil)
 		} else {
 			l.SendBytes(i&4 == 0, pdus[l.Protocol][random.IntN(80)])

@@ -1,4 +1,4 @@
-package render
+package text
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -17,7 +19,7 @@ func (t *text) none(what string) string {
 }
 
 func (t *text) zoned(title string) string {
-	return title + " " + time.Unix(0, t.report.Capture().Start).In(t.zone).Format("(MST)")
+	return title + " " + time.Unix(0, t.report.Capture().Start).In(t.Clock.Zone).Format("(MST)")
 }
 
 const inferredMark = "*"
@@ -34,10 +36,10 @@ func (t *text) warningTable() {
 		{title: "WARNING"}, {title: "CATEGORY", spare: 3, wraps: true}, {title: "STATUS"},
 		{title: t.zoned("FROM"), spare: 1}, {title: "UNTIL", spare: 2}, {title: "CELLS", wraps: true},
 		{title: "LAST CELL", spare: 4, right: true}, {title: "TEXT", wraps: true, least: 28},
-	}, mapped(pointers(t.report.Warnings()), func(w *track.WarningRow) []string {
+	}, mapped(digest.Pointers(t.report.Warnings()), func(w *track.WarningRow) []string {
 		return []string{
-			w.String(), w.Category, w.Status, t.second(w.FirstOnAir), when(w.Status != "on-air", t.second(w.LastOnAir)),
-			cmp.Or(stateCounts(w), areaCounts(w)), duration(w.LastCell), cmp.Or(w.Text, w.Data, w.WarningType),
+			w.String(), w.Category, w.Status, t.Second(w.FirstOnAir), words.When(w.Status != "on-air", t.Second(w.LastOnAir)),
+			cmp.Or(digest.StateCounts(w), digest.AreaCounts(w)), digest.Duration(w.LastCell), cmp.Or(w.Text, w.Data, w.WarningType),
 		}
 	}), t.none("warnings"))
 }
@@ -51,9 +53,9 @@ func (t *text) cellTable() {
 	}, mapped(t.report.Cells(), func(l *track.Lifecycle) []string {
 		inferred = inferred || l.Inferred
 		return []string{
-			l.Cell, inventoryName(t.report, l.Cell), l.String(), l.State.String() + when(l.Inferred, inferredMark),
-			t.second(l.Started), t.second(l.Ended), duration(l.OnAir),
-			when(l.Broadcasts != track.Absent, strconv.Itoa(l.Broadcasts)), l.Node, l.Protocol,
+			l.Cell, digest.InventoryName(t.report, l.Cell), l.String(), l.State.String() + words.When(l.Inferred, inferredMark),
+			t.Second(l.Started), t.Second(l.Ended), digest.Duration(l.OnAir),
+			words.When(l.Broadcasts != track.Absent, strconv.Itoa(l.Broadcasts)), l.Node, l.Protocol,
 		}
 	}), t.none("cells"))
 	t.inferredNote(inferred)
@@ -67,8 +69,8 @@ func (t *text) timelineTable() {
 	}, mapped(t.report.Timeline(), func(e *track.Event) []string {
 		inferred = inferred || e.Inferred
 		return []string{
-			t.milli(e.Time), frameName(e.Place, t.severalFiles), e.Protocol, e.Node, e.Cell, inventoryName(t.report, e.Cell),
-			e.String(), e.Event + when(e.Inferred, inferredMark), e.Detail,
+			t.Milli(e.Time), digest.FrameName(e.Place, t.severalFiles), e.Protocol, e.Node, e.Cell, digest.InventoryName(t.report, e.Cell),
+			e.String(), e.Event + words.When(e.Inferred, inferredMark), e.Detail,
 		}
 	}), t.none("events"))
 	t.inferredNote(inferred)
@@ -81,9 +83,9 @@ func (t *text) nodeTable() {
 		{title: "ANSWERED", right: true}, {title: "MEDIAN", spare: 2, right: true}, {title: "SLOWEST", spare: 6, right: true},
 	}, mapped(t.report.Nodes(), func(n *track.NodeRow) []string {
 		return []string{
-			n.Node, n.Name, n.Role, n.Protocol, strings.Join(n.Addresses, " "), few(n.TrackingAreas, len(n.TrackingAreas), 2),
-			when(len(n.Cells) > 0, number(len(n.Cells))), when(n.Requests > 0, number(n.Answered)+" of "+number(n.Requests)),
-			duration(n.Median), duration(n.Slowest),
+			n.Node, n.Name, n.Role, n.Protocol, strings.Join(n.Addresses, " "), words.Few(n.TrackingAreas, len(n.TrackingAreas), 2),
+			words.When(len(n.Cells) > 0, words.Number(len(n.Cells))), words.When(n.Requests > 0, words.Number(n.Answered)+" of "+words.Number(n.Requests)),
+			digest.Duration(n.Median), digest.Duration(n.Slowest),
 		}
 	}), t.none("nodes"))
 }
@@ -98,22 +100,22 @@ func (t *text) findings() {
 		found = true
 		t.lines(t.findingHead(f, ""))
 		t.lines(t.paragraph("    ", plain, f.Summary+"."))
-		detail := func(label, words string) {
-			if words != "" {
-				t.lines(t.paragraph("    "+t.paint(dim, pad(label, 10)), plain, words))
+		detail := func(label, sentence string) {
+			if sentence != "" {
+				t.lines(t.paragraph("    "+t.paint(dim, words.Pad(label, 10)), plain, sentence))
 			}
 		}
-		detail("Time", f.Time.In(t.zone).Format(time.DateTime+".000 MST"))
-		detail("Node", joined(", facing ", f.Node, when(f.Node != "", f.Peer)))
-		detail("Cells", namedCells(t.report, f.Cells, len(f.Cells), 24))
-		detail("Evidence", when(!t.severalFiles, f.File+", ")+framesWords(f.Evidence, t.severalFiles))
+		detail("Time", f.Time.In(t.Clock.Zone).Format(time.DateTime+".000 MST"))
+		detail("Node", words.Joined(", facing ", f.Node, words.When(f.Node != "", f.Peer)))
+		detail("Cells", digest.NamedCells(t.report, f.Cells, len(f.Cells), 24))
+		detail("Evidence", words.When(!t.severalFiles, f.File+", ")+digest.FramesWords(f.Evidence, t.severalFiles))
 		detail("Basis", f.Spec)
 		for i := 0; (t.Trees || t.Hex) && i < len(f.Messages); i++ {
 			m := t.report.Message(f.Messages[i])
 			t.line("")
 			t.message(&m)
 		}
-		if t.out.failed {
+		if t.out.Failed() {
 			return
 		}
 	}
@@ -124,5 +126,5 @@ func (t *text) findings() {
 
 func (t *text) findingHead(f *track.Finding, more string) []string {
 	severity := t.paint(severityStyles[f.Severity], strings.ToUpper(f.Severity.String()))
-	return t.paragraph(severity+" ", bold, joined(", ", f.Rule+when(f.Protocol != "", " on "+f.Protocol), more, when(!f.Certain, "not certain")))
+	return t.paragraph(severity+" ", bold, words.Joined(", ", f.Rule+words.When(f.Protocol != "", " on "+f.Protocol), more, words.When(!f.Certain, "not certain")))
 }

@@ -1,35 +1,45 @@
-package render
+// Package export writes the rows of a report for other programs.
+package export
 
 import (
 	"iter"
 
+	"github.com/pwsdump/pwsdump/render/internal/digest"
+	"github.com/pwsdump/pwsdump/render/internal/sink"
 	"github.com/pwsdump/pwsdump/track"
 )
 
 // schemaVersion changes only if a field is removed or changes its meaning.
 const schemaVersion = "1"
 
+// Options are those of package render that concern rows.
+type Options struct {
+	Format     string
+	Trees, Hex bool
+}
+
 // rowWriter frames rows as a JSON array, as JSON Lines or as CSV.
 type rowWriter struct {
-	out    *output
+	out    *sink.Writer
 	format string
 	encoder
 	rows int
 }
 
-func newRowWriter(out *output, report *track.Report, o Options) *rowWriter {
+func newRowWriter(out *sink.Writer, report *track.Report, o Options) *rowWriter {
 	return &rowWriter{out: out, format: o.Format, encoder: encoder{report: report, trees: o.Trees, hex: o.Hex}}
 }
 
 // begin takes the fields of an empty row, for the CSV header.
 func (w *rowWriter) begin(fields func(*encoder)) {
-	switch w.rows = 0; w.format {
+	w.rows = 0
+	switch w.format {
 	case "csv":
 		w.syntax = asHeader
 		w.row(fields)
 		w.syntax = asCSV
 	case "json":
-		w.out.print("[")
+		w.out.Print("[")
 	}
 }
 
@@ -50,20 +60,20 @@ func (w *rowWriter) row(fields func(*encoder)) {
 		w.object(fields)
 	}
 	w.rows++
-	w.out.put(w.buffer)
+	w.out.Put(w.buffer)
 }
 
 func (w *rowWriter) end() {
 	if w.format == "json" && w.rows > 0 {
-		w.out.print("\n]")
+		w.out.Print("\n]")
 	} else if w.format == "json" {
-		w.out.print("]")
+		w.out.Print("]")
 	}
 }
 
 func (w *rowWriter) finish() {
 	if w.format == "json" {
-		w.out.print("\n")
+		w.out.Print("\n")
 	}
 }
 
@@ -72,28 +82,23 @@ func writeAll[T any](w *rowWriter, rows iter.Seq[*T], fields func(*encoder, *T))
 	write := func(e *encoder) { fields(e, current) }
 	w.begin(write)
 	for current = range rows {
-		if w.row(write); w.out.failed {
+		w.row(write)
+		if w.out.Failed() {
 			break
 		}
 	}
 	w.end()
 }
 
-func pointers[T any](items []T) iter.Seq[*T] {
-	return func(yield func(*T) bool) {
-		for i := 0; i < len(items) && yield(&items[i]); i++ {
-		}
-	}
-}
-
 func (w *rowWriter) view(name string) {
-	switch r := w.report; name {
+	r := w.report
+	switch name {
 	case "captures":
-		writeAll(w, pointers(r.Capture().Files), (*encoder).file)
+		writeAll(w, digest.Pointers(r.Capture().Files), (*encoder).file)
 	case "messages":
 		writeAll(w, r.Messages(), (*encoder).message)
 	case "warnings":
-		writeAll(w, pointers(r.Warnings()), (*encoder).warning)
+		writeAll(w, digest.Pointers(r.Warnings()), (*encoder).warning)
 	case "cells":
 		writeAll(w, r.Cells(), (*encoder).lifecycle)
 	case "findings":
@@ -107,20 +112,53 @@ func (w *rowWriter) view(name string) {
 	}
 }
 
-func writeRows(out *output, report *track.Report, o Options) {
+// Write writes one view as JSON, JSON Lines or CSV.
+func Write(out *sink.Writer, report *track.Report, view string, o Options) {
 	w := newRowWriter(out, report, o)
-	if o.View != "report" || o.Format != "json" {
-		w.view(o.View)
+	if view != "report" || o.Format != "json" {
+		w.view(view)
 		w.finish()
 		return
 	}
-	out.print(`{"schema": ` + schemaVersion)
+	out.Print(`{"schema": ` + schemaVersion)
 	if report.Capture().Interrupted {
-		out.print(",\n" + `"partial": true`)
+		out.Print(",\n" + `"partial": true`)
 	}
 	for _, view := range [...]string{"captures", "messages", "warnings", "cells", "timeline", "findings", "nodes"} {
-		out.print(",\n\"" + view + `": `)
+		out.Print(",\n\"" + view + `": `)
 		w.view(view)
 	}
-	out.print("}\n")
+	out.Print("}\n")
+}
+
+// ListRules writes a row for each rule.
+func ListRules(out *sink.Writer, o Options) {
+	w := newRowWriter(out, nil, o)
+	writeAll(w, digest.Pointers(track.Rules()), func(e *encoder, r *track.Rule) {
+		e.text("rule", r.ID)
+		e.text("severity", r.Severity.String())
+		e.text("title", r.Title)
+	})
+	w.finish()
+}
+
+// Stream writes the messages of a capture that is still being read.
+type Stream struct{ rows *rowWriter }
+
+// NewStream writes what comes before the first row.
+func NewStream(out *sink.Writer, o Options) *Stream {
+	rows := newRowWriter(out, nil, o)
+	rows.begin(func(e *encoder) { e.message(&track.MessageRow{}) })
+	return &Stream{rows}
+}
+
+// Write writes one message.
+func (s *Stream) Write(m *track.MessageRow) {
+	s.rows.row(func(e *encoder) { e.message(m) })
+}
+
+// Close writes what comes after the last row.
+func (s *Stream) Close() {
+	s.rows.end()
+	s.rows.finish()
 }

@@ -1,4 +1,4 @@
-package render
+package digest
 
 import (
 	"cmp"
@@ -9,20 +9,21 @@ import (
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track"
 )
 
-// ladder lays messages out between lanes, for the terminal and the page.
-type ladder struct {
+// Ladder lays messages out between lanes, for the terminal and the page.
+type Ladder struct {
 	report *track.Report
-	lanes  []*lane
-	byNode map[track.Party]*lane
+	Lanes  []*Lane
+	byNode map[track.Party]*Lane
 	// hidden counts the nodes that got no lane.
 	hidden int
 }
 
-// lane is one node, or several that behave alike, of which the first is drawn.
-type lane struct {
+// Lane is one node, or several that behave alike, of which the first is drawn.
+type Lane struct {
 	track.Party
 	also     string // its address on the next hop
 	alike    int
@@ -31,9 +32,10 @@ type lane struct {
 	severity int // of its worst finding, from 1
 }
 
-func (l *lane) title() string {
-	name := joined(" ", when(l.Level%2 == 0 || l.Level == 1 || isAddress(l.Node), l.Role), joined(" / ", l.Node, l.also), when(l.Name != "", "("+l.Name+")"))
-	return name + when(l.alike > 0, " and "+number(l.alike)+" alike")
+// Title names the node at the head of its lane.
+func (l *Lane) Title() string {
+	name := words.Joined(" ", words.When(l.Level%2 == 0 || l.Level == 1 || isAddress(l.Node), l.Role), words.Joined(" / ", l.Node, l.also), words.When(l.Name != "", "("+l.Name+")"))
+	return name + words.When(l.alike > 0, " and "+words.Number(l.alike)+" alike")
 }
 
 func isAddress(node string) bool {
@@ -41,8 +43,9 @@ func isAddress(node string) bool {
 	return err == nil
 }
 
-func newLadder(r *track.Report, mostLanes int) *ladder {
-	d := &ladder{report: r, byNode: map[track.Party]*lane{}}
+// NewLadder folds and drops nodes until the lanes fit.
+func NewLadder(r *track.Report, mostLanes int) *Ladder {
+	d := &Ladder{report: r, byNode: map[track.Party]*Lane{}}
 	for m := range r.Story() {
 		step := fnv.New64a()
 		fmt.Fprint(step, m.Kind, m.Warning.MessageID, m.Warning.Serial, len(m.Cells) > 0, m.Cause)
@@ -54,20 +57,22 @@ func newLadder(r *track.Report, mostLanes int) *ladder {
 		for _, p := range [...]track.Party{m.Sender, m.Receiver} {
 			l := d.byNode[p]
 			if l == nil {
-				l = &lane{Party: p}
-				d.byNode[p], d.lanes = l, append(d.lanes, l)
+				l = &Lane{Party: p}
+				d.byNode[p] = l
+				d.Lanes = append(d.Lanes, l)
 			}
 			// A sum, as the answers through a pool come in any order.
-			l.behaves, l.severity = l.behaves+step.Sum64(), max(l.severity, severity)
+			l.behaves = l.behaves + step.Sum64()
+			l.severity = max(l.severity, severity)
 		}
 	}
-	slices.SortStableFunc(d.lanes, func(a, b *lane) int { return cmp.Compare(a.Level, b.Level) })
+	slices.SortStableFunc(d.Lanes, func(a, b *Lane) int { return cmp.Compare(a.Level, b.Level) })
 	d.joinHops()
-	if len(d.lanes) > mostLanes {
+	if len(d.Lanes) > mostLanes {
 		d.fold()
 	}
 	d.limit(mostLanes)
-	for i, l := range d.lanes {
+	for i, l := range d.Lanes {
 		l.index = i
 	}
 	return d
@@ -75,19 +80,21 @@ func newLadder(r *track.Report, mostLanes int) *ladder {
 
 // joinHops gives one lane to a box that ends one hop and starts the next: known
 // by its address, or by being the only one on both.
-func (d *ladder) joinHops() {
-	var atLevel [6][]*lane
-	for _, l := range d.lanes {
+func (d *Ladder) joinHops() {
+	var atLevel [6][]*Lane
+	for _, l := range d.Lanes {
 		atLevel[l.Level] = append(atLevel[l.Level], l)
 	}
-	d.lanes = slices.DeleteFunc(d.lanes, func(upper *lane) bool {
+	d.Lanes = slices.DeleteFunc(d.Lanes, func(upper *Lane) bool {
 		if upper.Level == 0 || upper.Level%2 == 1 {
 			return false
 		}
 		for _, lower := range atLevel[upper.Level-1] {
 			alone := len(atLevel[upper.Level]) == 1 && len(atLevel[upper.Level-1]) == 1 && (upper.Role == lower.Role || upper.Level == 4 && lower.Role != "eNB")
 			if lower.Node == upper.Node || alone {
-				d.byNode[upper.Party], lower.also, lower.Name = lower, when(lower.Node != upper.Node, upper.Node), cmp.Or(lower.Name, upper.Name)
+				d.byNode[upper.Party] = lower
+				lower.also = words.When(lower.Node != upper.Node, upper.Node)
+				lower.Name = cmp.Or(lower.Name, upper.Name)
 				lower.behaves += upper.behaves
 				return true
 			}
@@ -97,13 +104,13 @@ func (d *ladder) joinHops() {
 }
 
 // fold lets one base station or DU stand for all that behave as it does.
-func (d *ladder) fold() {
+func (d *Ladder) fold() {
 	type kind struct {
 		level   int
 		behaves uint64
 	}
-	first := map[kind]*lane{}
-	d.lanes = slices.DeleteFunc(d.lanes, func(l *lane) bool {
+	first := map[kind]*Lane{}
+	d.Lanes = slices.DeleteFunc(d.Lanes, func(l *Lane) bool {
 		k := kind{l.Level, l.behaves}
 		if l.Level < 3 || l.Level == 4 || first[k] == nil {
 			first[k] = l
@@ -116,35 +123,37 @@ func (d *ladder) fold() {
 }
 
 // limit keeps the upper nodes, then those with the worst findings.
-func (d *ladder) limit(most int) {
-	if len(d.lanes) <= most {
+func (d *Ladder) limit(most int) {
+	if len(d.Lanes) <= most {
 		return
 	}
 	nth := map[int]int{}
-	rank := map[*lane]int{}
-	for _, l := range d.lanes {
-		if rank[l] = -l.severity; l.Level < 3 && nth[l.Level] < 2 || nth[l.Level] == 0 && l.Level == 4 {
+	rank := map[*Lane]int{}
+	for _, l := range d.Lanes {
+		rank[l] = -l.severity
+		if l.Level < 3 && nth[l.Level] < 2 || nth[l.Level] == 0 && l.Level == 4 {
 			rank[l] = -10
 		}
 		nth[l.Level]++
 	}
-	ranked := slices.Clone(d.lanes)
-	slices.SortStableFunc(ranked, func(a, b *lane) int { return cmp.Or(cmp.Compare(rank[a], rank[b]), cmp.Compare(b.alike, a.alike)) })
+	ranked := slices.Clone(d.Lanes)
+	slices.SortStableFunc(ranked, func(a, b *Lane) int { return cmp.Or(cmp.Compare(rank[a], rank[b]), cmp.Compare(b.alike, a.alike)) })
 	for _, l := range ranked[most:] {
 		l.index, d.hidden = -1, d.hidden+1+l.alike
 	}
-	d.lanes = slices.DeleteFunc(d.lanes, func(l *lane) bool { return l.index < 0 })
+	d.Lanes = slices.DeleteFunc(d.Lanes, func(l *Lane) bool { return l.index < 0 })
 }
 
-func (d *ladder) note() string {
-	return when(d.hidden > 0, count(d.hidden, "more node")+" did not fit; pick with --node, --cell or --msg-id.")
+// Note tells of the nodes that got no lane.
+func (d *Ladder) Note() string {
+	return words.When(d.hidden > 0, words.Count(d.hidden, "more node")+" did not fit; pick with --node, --cell or --msg-id.")
 }
 
-// rung is one arrow.
-type rung struct {
+// Rung is one arrow.
+type Rung struct {
 	*track.MessageRow
-	from, to int
-	label    string
+	From, To int
+	Label    string
 }
 
 var kindWords = map[decode.Kind]string{
@@ -154,21 +163,22 @@ var kindWords = map[decode.Kind]string{
 	decode.Setup: "setup", decode.SetupResponse: "setup response", decode.Update: "update",
 }
 
-func (d *ladder) rungs() iter.Seq[rung] {
-	return func(yield func(rung) bool) {
+// Rungs yields the arrows between nodes that have lanes.
+func (d *Ladder) Rungs() iter.Seq[Rung] {
+	return func(yield func(Rung) bool) {
 		for m := range d.report.Story() {
 			from, to := d.byNode[m.Sender], d.byNode[m.Receiver]
 			if from.index < 0 || to.index < 0 {
 				continue
 			}
-			what := joined(" ", kindWords[m.Kind], when(m.Has(decode.FieldCancelAll), "all"), m.Warning.String(), when(m.SIB != 0, fmt.Sprintf("SIB%d", m.SIB)))
+			what := words.Joined(" ", kindWords[m.Kind], words.When(m.Has(decode.FieldCancelAll), "all"), m.Warning.String(), words.When(m.SIB != 0, fmt.Sprintf("SIB%d", m.SIB)))
 			cause := m.Cause
 			if m.Accepted {
 				cause = "accepted"
 			}
 			alike := max(from.alike, to.alike)
-			label := joined(", ", what, placeWords(d.report, m), cause) + when(alike > 0, " ×"+number(alike+1))
-			if !yield(rung{m, from.index, to.index, label}) {
+			label := words.Joined(", ", what, PlaceWords(d.report, m), cause) + words.When(alike > 0, " ×"+words.Number(alike+1))
+			if !yield(Rung{m, from.index, to.index, label}) {
 				return
 			}
 		}

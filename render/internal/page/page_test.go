@@ -1,4 +1,4 @@
-package render_test
+package page_test
 
 import (
 	"context"
@@ -18,6 +18,7 @@ import (
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/render"
+	"github.com/pwsdump/pwsdump/render/internal/scene"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -52,7 +53,8 @@ func newBrowser(t *testing.T) *browser {
 		case *log.EventEntryAdded:
 			b.complaints = append(b.complaints, e.Entry.Text)
 		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; !strings.HasSuffix(url, "/report.html") && !strings.HasPrefix(url, "data:") {
+			url := e.Request.URL
+			if !strings.HasSuffix(url, "/report.html") && !strings.HasPrefix(url, "data:") {
 				b.complaints = append(b.complaints, "a request for "+url)
 			} else {
 				b.pages++
@@ -79,7 +81,7 @@ func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 
 func (b *browser) open(report *track.Report) (size int) {
 	b.Helper()
-	page := written(b.T, report, render.Options{Format: "html"})
+	page := scene.Written(b.T, report, render.Options{Format: "html"})
 	b.do(chromedp.Navigate("file://" + testenv.Temp(b.T, "report.html", []byte(page))))
 	return len(page)
 }
@@ -87,7 +89,8 @@ func (b *browser) open(report *track.Report) (size int) {
 func (b *browser) eval(script string, args ...any) string {
 	b.Helper()
 	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+fmt.Sprintf(script, args...)+")"))
-	if b.do(); err != nil {
+	b.do()
+	if err != nil {
 		b.Fatal(err)
 	}
 	return value
@@ -102,7 +105,8 @@ func (b *browser) click(selector string) {
 // shows checks the number of elements that can be seen.
 func (b *browser) shows(selector string, want int) {
 	b.Helper()
-	if got := b.eval(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).length`, selector); got != fmt.Sprint(want) {
+	got := b.eval(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).length`, selector)
+	if got != fmt.Sprint(want) {
 		b.Errorf("%s of %s, want %d", got, selector, want)
 	}
 }
@@ -133,7 +137,7 @@ func TestPage(t *testing.T) {
 }
 
 func pageTellsTheStory(b *browser) {
-	b.open(sample(b.T))
+	b.open(scene.Sample(b.T))
 	b.says("#verdict", "Still on air at the end of the capture: 4375/0x4020 in 1 cell", "4371/0x4010 was confirmed in 9 of 15 cells", "3 errors and 1 warning")
 	b.says(".alert", synth.Flood.Text, "first 160 ms", "median 310 ms", "last 1.6 s", "2 km", "3 not started")
 	b.says(".group:first-of-type", "missing-completed-area-list", "TS 36.413 §8.12.1.2", "frame 13")
@@ -152,7 +156,7 @@ func pageFilters(b *browser) {
 		{"warning", "4375/0x4020", 1, 1, 1}, {"node", "enb:001-01-413", 2, 1, 3}, {"node", "harbour", 2, 1, 3}, {"state", "lost", 2, 4, 2},
 		{"severity", "warning", 2, 1, 1}, {"search", "Mill-Bridge B", 1, 1, 1}, {"search", "nothing like it", 0, 0, 0},
 	} {
-		b.open(sample(b.T))
+		b.open(scene.Sample(b.T))
 		b.do(chromedp.SendKeys(chromedp.CSS("#"+c.filter), c.value))
 		b.shows(".alert", c.alerts)
 		b.shows(".finding", c.findings)
@@ -165,7 +169,7 @@ func pageFilters(b *browser) {
 
 func pageOpensCellsAndTrees(b *browser) {
 	const row = `.row[data-cell="lte:001-01-0019c01"]`
-	b.open(sample(b.T))
+	b.open(scene.Sample(b.T))
 	b.click(row)
 	b.says(".events", "09:02:00.310\t12\ts1ap\t4371/0x4010\tstarted", "09:11:00.000\t16\ts1ap\t4371/0x4010\tlost", "not-reloaded")
 	b.click(row)
@@ -176,11 +180,12 @@ func pageOpensCellsAndTrees(b *browser) {
 }
 
 func pageZooms(b *browser) {
-	b.open(sample(b.T))
+	b.open(scene.Sample(b.T))
 	whole := b.eval(`byId("axis").textContent`)
 	b.click("#zoom-in")
 	b.says("#axis span", "09:15:00|09:20:00")
-	if b.click("#zoom-all"); b.eval(`byId("axis").textContent`) != whole {
+	b.click("#zoom-all")
+	if b.eval(`byId("axis").textContent`) != whole {
 		b.Error("the whole time did not come back")
 	}
 	var x, y, width float64
@@ -191,7 +196,7 @@ func pageZooms(b *browser) {
 
 func pageFitsAPhoneAndTurnsDark(b *browser) {
 	const look, overflows = "getComputedStyle(document.body).backgroundColor", "document.documentElement.scrollWidth > 360"
-	b.open(sample(b.T))
+	b.open(scene.Sample(b.T))
 	light := b.eval(look)
 	media := func(kind, scheme string) chromedp.Action[chromedp.Void] {
 		return func(ctx context.Context, _ *chromedp.Target) (chromedp.Void, error) {
@@ -200,10 +205,12 @@ func pageFitsAPhoneAndTurnsDark(b *browser) {
 			return chromedp.Void{}, err
 		}
 	}
-	if b.do(media("", "dark"), chromedp.EmulateViewport(360, 700)); b.eval(look) == light || b.eval(overflows) != "false" {
+	b.do(media("", "dark"), chromedp.EmulateViewport(360, 700))
+	if b.eval(look) == light || b.eval(overflows) != "false" {
 		b.Errorf("the background is %s; too wide: %s", b.eval(look), b.eval(overflows))
 	}
-	if b.do(media("print", "dark")); b.eval(look) != "rgb(255, 255, 255)" {
+	b.do(media("print", "dark"))
+	if b.eval(look) != "rgb(255, 255, 255)" {
 		b.Errorf("it prints on %s", b.eval(look))
 	}
 	b.do(media("", ""), chromedp.ResetViewport())
@@ -211,14 +218,15 @@ func pageFitsAPhoneAndTurnsDark(b *browser) {
 
 func pageKeepsHostileTextAsText(b *browser) {
 	const text = `</script><!--"'><img src=x onerror=console.log(1)><x-evil>{{.}}`
-	b.open(hostile(b.T, text))
+	b.open(scene.Hostile(b.T, text))
 	b.click(".row")
 	b.click(".finding summary")
 	b.do(chromedp.WaitVisible(chromedp.CSS(".tree")))
 	for _, selector := range []string{"header", "blockquote", ".finding", ".tree", ".row", "#rows h4", ".heads", "#run"} {
 		b.says(selector, text)
 	}
-	if found := b.eval(`document.querySelectorAll("img, x-evil").length`); found != "0" {
+	found := b.eval(`document.querySelectorAll("img, x-evil").length`)
+	if found != "0" {
 		b.Errorf("the text made %s elements", found)
 	}
 }
@@ -227,14 +235,15 @@ func pageWithoutWarnings(b *browser) {
 	c := synth.New()
 	l := c.Link(synth.S1AP, 1, 411)
 	l.Send(l.Subscriber([]byte{7}))
-	b.open(analysed(b.T, c))
+	b.open(scene.Analysed(b.T, c))
 	b.says("body", "No public warning traffic was found", "1 S1AP PDU")
 	b.shows("#filters", 0)
 }
 
 func pageOfEveryCorpusFile(b *browser) {
-	eachCorpusFile(b.T, func(name string, report *track.Report) {
-		if b.open(report); b.eval(`/%%!|ZgotmplZ|NaN|undefined/.test(document.querySelector("main").innerHTML)`) != "false" {
+	scene.EachCorpusFile(b.T, func(name string, report *track.Report) {
+		b.open(report)
+		if b.eval(`/%%!|ZgotmplZ|NaN|undefined/.test(document.querySelector("main").innerHTML)`) != "false" {
 			b.Errorf("%s has a value that was not filled in", name)
 		}
 	})
@@ -254,7 +263,7 @@ func pageOfACountry(b *browser) {
 			l.Start(synth.Flood.But(func(a *synth.Alert) { a.ID += n }), l.Cells(1, 2, 3, 4, 5, 6), confirmed)
 		}
 	}
-	size := b.open(analysed(b.T, c))
+	size := b.open(scene.Analysed(b.T, c))
 	if size > 10e6 {
 		b.Errorf("the page has %d octets", size)
 	}

@@ -1,4 +1,4 @@
-package render
+package export
 
 import (
 	"cmp"
@@ -11,7 +11,8 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
-	"github.com/pwsdump/pwsdump/internal/cbs"
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -31,7 +32,8 @@ func counts[K cmp.Ordered](e *encoder, name string, tally map[K]int, always bool
 func (e *encoder) file(f *capture.File) {
 	var first, last time.Time
 	if f.First != 0 || f.Last != 0 {
-		first, last = time.Unix(0, f.First), time.Unix(0, f.Last)
+		first = time.Unix(0, f.First)
+		last = time.Unix(0, f.Last)
 	}
 	e.text("file", f.Name)
 	e.number("packets", f.Packets)
@@ -55,40 +57,22 @@ func (e *encoder) warningID(id track.WarningID) {
 	e.text("nid", id.NID)
 }
 
-func inventoryName(r *track.Report, cell string) string {
-	if r == nil {
-		return ""
-	}
-	if entry := r.Inventory(cell); entry != nil {
-		return entry.Name
-	}
-	return ""
-}
-
 func (e *encoder) cell(name string) {
 	e.text("cell", name)
-	e.text("cell_name", inventoryName(e.report, name))
+	e.text("cell_name", digest.InventoryName(e.report, name))
 }
 
 func (e *encoder) cells(cells []string) {
 	e.words("cells", cells)
 	var names []string
-	if slices.ContainsFunc(cells, func(cell string) bool { return inventoryName(e.report, cell) != "" }) {
-		names = each(cells, func(cell string) string { return inventoryName(e.report, cell) })
+	if slices.ContainsFunc(cells, func(cell string) bool { return digest.InventoryName(e.report, cell) != "" }) {
+		names = words.Each(cells, func(cell string) string { return digest.InventoryName(e.report, cell) })
 	}
 	e.texts("cell_names", names)
 }
 
-func each[T any](items []T, name func(T) string) []string {
-	names := make([]string, len(items))
-	for i, item := range items {
-		names[i] = name(item)
-	}
-	return names
-}
-
 func cellNames(m *track.MessageRow) []string {
-	return each(m.Cells, func(c decode.Cell) string { return c.Name(m.NID) })
+	return words.Each(m.Cells, func(c decode.Cell) string { return c.Name(m.NID) })
 }
 
 func (e *encoder) end(name string, at netip.AddrPort) {
@@ -122,22 +106,22 @@ func (e *encoder) message(m *track.MessageRow) {
 	e.warningID(m.Warning)
 	e.numberIf("transaction_id", int(m.TransactionID), m.Has(decode.FieldTransaction))
 	e.cells(cellNames(m))
-	e.words("areas", each(m.Areas, decode.Area.String))
+	e.words("areas", words.Each(m.Areas, decode.Area.String))
 	e.numberIf("repetition_period", int(m.Period), m.Has(decode.FieldPeriod))
 	e.numberIf("broadcasts_requested", int(m.Broadcasts), m.Has(decode.FieldBroadcasts))
 	e.flag("concurrent", m.Has(decode.FieldConcurrent), m.Kind == decode.WriteRequest && known(decode.FieldConcurrent) && m.SIB == 0)
 	e.flag("cancel_all", m.Has(decode.FieldCancelAll), m.Kind == decode.CancelRequest && known(decode.FieldCancelAll))
-	e.content(warningType(m), m.Text, m.Language, m.Data, m.Shapes)
+	e.content(digest.WarningType(m), m.Text, m.Language, m.Data, m.Shapes)
 	e.numberIf("sib", int(m.SIB), m.SIB != 0)
-	e.words("route", each(m.Route, decode.Area.String))
-	e.words("unknown_areas", each(m.UnknownAreas, decode.Area.String))
-	e.words("empty_nodes", each(m.EmptyNodes, decode.Node.String))
+	e.words("route", words.Each(m.Route, decode.Area.String))
+	e.words("unknown_areas", words.Each(m.UnknownAreas, decode.Area.String))
+	e.words("empty_nodes", words.Each(m.EmptyNodes, decode.Node.String))
 	e.flag("test", true, m.Has(decode.FieldTestFlag))
-	e.text("node_id", nodeID(m))
+	e.text("node_id", digest.NodeID(m))
 	e.text("node_name", m.NodeName)
 	e.text("cause", m.Cause)
 	e.text("diagnostics", m.Diagnostics.Words)
-	e.texts("defects", each(m.Defects, func(d decode.Defect) string { return d.Text }))
+	e.texts("defects", words.Each(m.Defects, func(d decode.Defect) string { return d.Text }))
 	e.text("incomplete", m.Cut)
 	if e.hex {
 		e.text("hex", hex.EncodeToString(m.Bytes()))
@@ -145,20 +129,6 @@ func (e *encoder) message(m *track.MessageRow) {
 	if e.trees {
 		e.nested("tree", true, func() { e.ie(m.Tree()) })
 	}
-}
-
-func nodeID(m *track.MessageRow) string {
-	if m.Node.Kind == 0 {
-		return ""
-	}
-	return m.Node.String()
-}
-
-func warningType(m *track.MessageRow) string {
-	if !m.Has(decode.FieldWarningType) {
-		return ""
-	}
-	return cbs.WarningType(m.WarningType).String()
 }
 
 func (e *encoder) content(warningType, text, language, data string, shapes []decode.Shape) {
@@ -301,5 +271,5 @@ func (e *encoder) arrow(m *track.MessageRow) {
 	e.text("to", m.Receiver.Node)
 	e.text("kind", m.Kind.String())
 	e.warningID(m.Warning)
-	e.words("findings", each(m.Findings, func(f *track.Finding) string { return f.Rule }))
+	e.words("findings", words.Each(m.Findings, func(f *track.Finding) string { return f.Rule }))
 }

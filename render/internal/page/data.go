@@ -1,4 +1,4 @@
-package render
+package page
 
 import (
 	"cmp"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -45,21 +47,23 @@ type story struct {
 // dataBuilder fills a pageData within its budget.
 type dataBuilder struct {
 	pageData
-	*digest
+	digest   *digest.Digest
 	places   map[string]int
 	warnings map[track.WarningID]int
 }
 
 func (b *dataBuilder) word(s string) int {
 	if _, known := b.places[s]; !known {
-		b.places[s], b.Words = len(b.Words), append(b.Words, Safe(s))
+		b.places[s] = len(b.Words)
+		b.Words = append(b.Words, words.Safe(s))
 	}
 	return b.places[s]
 }
 
 func (b *dataBuilder) warning(id track.WarningID) int {
 	if _, known := b.warnings[id]; !known {
-		b.warnings[id], b.Warnings = len(b.Warnings), append(b.Warnings, id.String())
+		b.warnings[id] = len(b.Warnings)
+		b.Warnings = append(b.Warnings, id.String())
 	}
 	return b.warnings[id]
 }
@@ -75,7 +79,9 @@ func (p *pageCells) choose() (chosen []*pageCell) {
 	for _, troubled := range [...]bool{true, false} {
 		for _, c := range p.list {
 			if c.troubled == troubled && room > 0 && (troubled || healthy < mostHealthyCells) {
-				c.story, chosen, room = &story{}, append(chosen, c), room-eventsPerLife*len(c.lives)
+				c.story = &story{}
+				chosen = append(chosen, c)
+				room = room - eventsPerLife*len(c.lives)
 				if !troubled {
 					healthy++
 				}
@@ -85,22 +91,23 @@ func (p *pageCells) choose() (chosen []*pageCell) {
 	return chosen
 }
 
-func (p *pageCells) data(d *digest) (data pageData, note string) {
-	start := time.Unix(0, d.report.Capture().Start)
+func (p *pageCells) data(d *digest.Digest) (data pageData, note string) {
+	start := time.Unix(0, d.Report.Capture().Start)
 	b := &dataBuilder{digest: d, places: map[string]int{}, warnings: map[track.WarningID]int{}}
-	b.Start, b.OneDay = start.UnixMilli(), d.oneDay
+	b.Start, b.OneDay = start.UnixMilli(), d.OneDay
 	b.Length = max(1, b.since(p.end))
-	for t := start.In(d.zone); !t.IsZero() && !t.After(p.end) || b.Offsets == nil; _, t = t.ZoneBounds() {
+	for t := start.In(d.Zone); !t.IsZero() && !t.After(p.end) || b.Offsets == nil; _, t = t.ZoneBounds() {
 		_, offset := t.Zone()
 		b.Offsets = append(b.Offsets, [2]float64{b.since(t), float64(offset)})
 	}
 	chosen := p.choose()
 	const mostOfCell = 4000
 	for e := range wholeTimeline(d) {
-		if c := p.byName[e.Cell]; c != nil && c.story != nil && len(c.story.Events) < mostOfCell {
+		c := p.byName[e.Cell]
+		if c != nil && c.story != nil && len(c.story.Events) < mostOfCell {
 			c.story.Events = append(c.story.Events, []any{
 				b.since(e.Time), b.word(e.Event), b.warning(e.WarningID), b.word(e.Protocol),
-				Safe(frameName(e.Place, len(d.report.Capture().Files) > 1)), len(when(e.Inferred, "1")), b.word(e.Detail),
+				words.Safe(digest.FrameName(e.Place, len(d.Report.Capture().Files) > 1)), len(words.When(e.Inferred, "1")), b.word(e.Detail),
 			})
 		}
 	}
@@ -115,11 +122,12 @@ func (p *pageCells) data(d *digest) (data pageData, note string) {
 		place, known := stories[string(encoded)]
 		if !known {
 			place, b.size = len(b.Stories), b.size+len(encoded)
-			stories[string(encoded)], b.Stories = place, append(b.Stories, encoded)
+			stories[string(encoded)] = place
+			b.Stories = append(b.Stories, encoded)
 		}
-		name := Safe(inventoryName(d.report, c.name))
+		name := words.Safe(digest.InventoryName(d.Report, c.name))
 		b.size += len(c.name) + len(name) + 24
-		b.Cells = append(b.Cells, [5]any{c.name, name, b.word(cmp.Or(c.node, "no node in the capture")), place, len(when(c.troubled, "1"))})
+		b.Cells = append(b.Cells, [5]any{c.name, name, b.word(cmp.Or(c.node, "no node in the capture")), place, len(words.When(c.troubled, "1"))})
 	}
 	b.nameNodes()
 	note = p.sumUpRest(b)
@@ -128,9 +136,9 @@ func (p *pageCells) data(d *digest) (data pageData, note string) {
 
 func (b *dataBuilder) nameNodes() {
 	b.NodeNames = map[string]string{}
-	for n := range b.report.Nodes() {
-		if _, shown := b.places[n.Node]; n.Name != "" && (shown || b.totals.Nodes <= mostHealthyCells) {
-			b.NodeNames[n.Node] = Safe(n.Name)
+	for n := range b.digest.Report.Nodes() {
+		if _, shown := b.places[n.Node]; n.Name != "" && (shown || b.digest.Totals.Nodes <= mostHealthyCells) {
+			b.NodeNames[n.Node] = words.Safe(n.Name)
 		}
 	}
 }
@@ -145,7 +153,7 @@ func (b *dataBuilder) complete(c *pageCell, most int) {
 			if !each.to.IsZero() {
 				to = b.since(each.to)
 			}
-			s.Bars = append(s.Bars, []any{w, b.since(each.from), to, b.word(cmp.Or(when(each.end != "", "on air, then "+each.end), "still on air"))})
+			s.Bars = append(s.Bars, []any{w, b.since(each.from), to, b.word(cmp.Or(words.When(each.end != "", "on air, then "+each.end), "still on air"))})
 		}
 	}
 	for _, f := range c.findings[:min(len(c.findings), most)] {
@@ -170,7 +178,9 @@ func (p *pageCells) sumUpRest(b *dataBuilder) (note string) {
 			if len(l.spells) == 0 {
 				continue
 			}
-			w, from, to := b.warning(l.WarningID), b.since(l.Started), b.since(cmp.Or(l.spells[len(l.spells)-1].to, p.end))
+			w := b.warning(l.WarningID)
+			from := b.since(l.Started)
+			to := b.since(cmp.Or(l.spells[len(l.spells)-1].to, p.end))
 			if rest[w] == nil {
 				rest[w] = &[4]float64{float64(w), from, to}
 			}
@@ -183,9 +193,9 @@ func (p *pageCells) sumUpRest(b *dataBuilder) (note string) {
 	if healthy+troubled == 0 {
 		return ""
 	}
-	return joined(" ",
-		fmt.Sprintf("%s of %s have a row, those with trouble first.", number(len(b.Cells)), count(len(p.list), "cell")),
-		when(healthy > 0, "The other "+number(healthy)+" healthy ones are summed up in the first row."),
-		when(troubled > 0, count(troubled, "more cell")+" with trouble did not fit on this page."),
+	return words.Joined(" ",
+		fmt.Sprintf("%s of %s have a row, those with trouble first.", words.Number(len(b.Cells)), words.Count(len(p.list), "cell")),
+		words.When(healthy > 0, "The other "+words.Number(healthy)+" healthy ones are summed up in the first row."),
+		words.When(troubled > 0, words.Count(troubled, "more cell")+" with trouble did not fit on this page."),
 		"--view cells lists all.")
 }

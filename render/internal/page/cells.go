@@ -1,4 +1,4 @@
-package render
+package page
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -49,15 +51,16 @@ func (l *pageLife) follow(e *track.Event) {
 }
 
 // wholeTimeline ignores a filter's times, as a bar needs its start.
-func wholeTimeline(d *digest) func(func(*track.Event) bool) {
-	f, _ := d.report.Filtered()
-	f.Since, f.Until = time.Time{}, d.report.Options().At
-	return d.report.Filter(f).Timeline()
+func wholeTimeline(d *digest.Digest) func(func(*track.Event) bool) {
+	f, _ := d.Report.Filtered()
+	f.Since, f.Until = time.Time{}, d.Report.Options().At
+	return d.Report.Filter(f).Timeline()
 }
 
-func gatherCells(d *digest) *pageCells {
-	p := &pageCells{byName: map[string]*pageCell{}, byWarning: map[track.WarningID][]*pageLife{}, end: time.Unix(0, d.report.Capture().End)}
-	if at := d.report.Options().At; !at.IsZero() && at.Before(p.end) {
+func gatherCells(d *digest.Digest) *pageCells {
+	p := &pageCells{byName: map[string]*pageCell{}, byWarning: map[track.WarningID][]*pageLife{}, end: time.Unix(0, d.Report.Capture().End)}
+	at := d.Report.Options().At
+	if !at.IsZero() && at.Before(p.end) {
 		p.end = at
 	}
 	type key struct {
@@ -65,14 +68,18 @@ func gatherCells(d *digest) *pageCells {
 		track.WarningID
 	}
 	lives := map[key]*pageLife{}
-	for row := range d.report.Cells() {
+	for row := range d.Report.Cells() {
 		c, l := p.cell(row.Cell), &pageLife{Lifecycle: *row}
-		c.node, c.lives, c.troubled = cmp.Or(c.node, row.Node), append(c.lives, l), c.troubled || isTrouble(row.State)
-		lives[key{c, row.WarningID}], p.byWarning[row.WarningID] = l, append(p.byWarning[row.WarningID], l)
+		c.node = cmp.Or(c.node, row.Node)
+		c.lives = append(c.lives, l)
+		c.troubled = c.troubled || digest.IsTrouble(row.State)
+		lives[key{c, row.WarningID}] = l
+		p.byWarning[row.WarningID] = append(p.byWarning[row.WarningID], l)
 	}
 	for e := range wholeTimeline(d) {
 		c := p.byName[e.Cell]
-		if l := lives[key{c, e.WarningID}]; l != nil && l.Protocol == e.Protocol {
+		l := lives[key{c, e.WarningID}]
+		if l != nil && l.Protocol == e.Protocol {
 			l.follow(e)
 			c.troubled = c.troubled || e.Event == "lost" || e.Event == "failed"
 		}
@@ -80,16 +87,20 @@ func gatherCells(d *digest) *pageCells {
 	for _, list := range p.byWarning {
 		for _, l := range list {
 			// A Stop that is only accepted has no event.
-			if last := len(l.spells) - 1; last >= 0 && l.spells[last].to.IsZero() && l.State != track.Broadcasting {
-				l.spells[last].to, l.spells[last].end = l.Ended, l.State.String()
+			last := len(l.spells) - 1
+			if last >= 0 && l.spells[last].to.IsZero() && l.State != track.Broadcasting {
+				l.spells[last].to = l.Ended
+				l.spells[last].end = l.State.String()
 			}
 		}
 	}
-	for f := range d.report.Findings() {
+	for f := range d.Report.Findings() {
 		for _, name := range f.Cells {
 			if f.Severity > track.Info && (p.byName[name] != nil || f.Rule == "pws-failure") {
 				c := p.cell(name)
-				c.node, c.troubled, c.findings = cmp.Or(c.node, f.Node), true, append(c.findings, f)
+				c.node = cmp.Or(c.node, f.Node)
+				c.troubled = true
+				c.findings = append(c.findings, f)
 			}
 		}
 	}
@@ -111,5 +122,5 @@ func (p *pageCells) states() []string {
 			seen[l.State] = true
 		}
 	}
-	return each(slices.Sorted(maps.Keys(seen)), track.State.String)
+	return words.Each(slices.Sorted(maps.Keys(seen)), track.State.String)
 }

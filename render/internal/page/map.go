@@ -1,4 +1,4 @@
-package render
+package page
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/geo"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -63,7 +64,10 @@ func (p *plane) km(at geo.Point) (x, y float64) {
 
 func (p *plane) include(at geo.Point, radius float64) {
 	x, y := p.km(at)
-	p.left, p.right, p.bottom, p.top = min(p.left, x-radius), max(p.right, x+radius), min(p.bottom, y-radius), max(p.top, y+radius)
+	p.left = min(p.left, x-radius)
+	p.right = max(p.right, x+radius)
+	p.bottom = min(p.bottom, y-radius)
+	p.top = max(p.top, y+radius)
 }
 
 func (p *plane) scale() float64 {
@@ -91,7 +95,8 @@ func newSketch(r *track.Report, w *track.WarningRow, lives []*pageLife) *sketch 
 		}
 	}
 	for _, l := range lives {
-		if entry := r.Inventory(l.Cell); entry != nil && entry.HasPosition {
+		entry := r.Inventory(l.Cell)
+		if entry != nil && entry.HasPosition {
 			at := geo.Point{entry.Lat, entry.Lon}
 			placed[markOf(l)] = append(placed[markOf(l)], at)
 			include(at, 0)
@@ -102,8 +107,9 @@ func newSketch(r *track.Report, w *track.WarningRow, lives []*pageLife) *sketch 
 	}
 	s := &sketch{Fence: p.fencePath(w.Shapes), Centre: fmt.Sprintf("%.2f°, %.2f°", p.origin[0], p.origin[1])}
 	for i, points := range placed {
-		if mark := sketchMarks[i]; len(points) > 0 {
-			s.Layers = append(s.Layers, sketchLayer{mark.class, number(len(points)) + " " + mark.label, p.markPath(points, mark.shape)})
+		mark := sketchMarks[i]
+		if len(points) > 0 {
+			s.Layers = append(s.Layers, sketchLayer{mark.class, words.Number(len(points)) + " " + mark.label, p.markPath(points, mark.shape)})
 		}
 	}
 	// The longest of 1, 2 or 5 times a power of ten within a quarter of the width.
@@ -115,7 +121,8 @@ func newSketch(r *track.Report, w *track.WarningRow, lives []*pageLife) *sketch 
 			break
 		}
 	}
-	s.Scale, s.ScaleWidth = fmt.Sprintf("%.6g km", km), fmt.Sprintf("%.1f", km*p.scale())
+	s.Scale = fmt.Sprintf("%.6g km", km)
+	s.ScaleWidth = fmt.Sprintf("%.1f", km*p.scale())
 	return s
 }
 
@@ -128,7 +135,8 @@ func (p *plane) fencePath(shapes []geo.Shape) string {
 			fmt.Fprintf(&path, "%s%.1f %.1f", verb, x, y)
 			verb = "L"
 		}
-		if r := shape.RadiusKm * p.scale(); shape.Circle {
+		r := shape.RadiusKm * p.scale()
+		if shape.Circle {
 			half := fmt.Sprintf("a%.1f %.1f 0 1 0 ", r, r)
 			fmt.Fprintf(&path, "m%.1f 0%s%.1f 0%s%.1f 0", -r, half, 2*r, half, -2*r)
 		}
@@ -147,7 +155,8 @@ func (p *plane) markPath(points []geo.Point, shape string) string {
 	drawn := map[[2]int]bool{}
 	for _, at := range points {
 		x, y := p.pixel(at)
-		if spot := [2]int{int(x / grain), int(y / grain)}; !drawn[spot] {
+		spot := [2]int{int(x / grain), int(y / grain)}
+		if !drawn[spot] {
 			drawn[spot] = true
 			fmt.Fprintf(&path, "M%.0f %.0f%s", x, y, shape)
 		}

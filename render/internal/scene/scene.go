@@ -1,4 +1,5 @@
-package render_test
+// Package scene has the reports that the tests of every format share.
+package scene
 
 import (
 	"path/filepath"
@@ -14,7 +15,8 @@ import (
 	"github.com/pwsdump/pwsdump/track"
 )
 
-func written(t *testing.T, report *track.Report, options render.Options) string {
+// Written renders a report.
+func Written(t *testing.T, report *track.Report, options render.Options) string {
 	t.Helper()
 	var out strings.Builder
 	if err := render.Write(&out, report, options); err != nil {
@@ -23,12 +25,13 @@ func written(t *testing.T, report *track.Report, options render.Options) string 
 	return out.String()
 }
 
-func analysed(t *testing.T, c *synth.Capture, inventory ...track.InventoryCell) *track.Report {
+// Analysed is the report of one capture.
+func Analysed(t *testing.T, c *synth.Capture, inventory ...track.InventoryCell) *track.Report {
 	return testenv.Analyse(t, track.Options{Inventory: inventory}, testenv.Inputs(c.Bytes())...)
 }
 
-// sample is the README's incident with its inventory, and a second warning at one site.
-func sample(t *testing.T) *track.Report {
+// Sample is the README's incident with its inventory, and a second warning at one site.
+func Sample(t *testing.T) *track.Report {
 	cells, err := inventory.Parse(synth.SampleInventory())
 	if err != nil {
 		t.Fatal(err)
@@ -38,11 +41,11 @@ func sample(t *testing.T) *track.Report {
 	l.Start(synth.Storm, l.Cells(1), l.Cells(1))
 	l.Start(synth.Storm, l.Cells(1), l.Cells(1))
 	c.Wait(time.Minute)
-	return analysed(t, c, cells.Cells...)
+	return Analysed(t, c, cells.Cells...)
 }
 
-// hostile puts one text wherever a capture, its name or an inventory can have text.
-func hostile(t *testing.T, text string) *track.Report {
+// Hostile puts one text wherever a capture, its name or an inventory can have text.
+func Hostile(t *testing.T, text string) *track.Report {
 	c := synth.New()
 	l := c.Link(synth.S1AP, 1, 411)
 	l.Send(l.Setup(text, 7, synth.None))
@@ -55,13 +58,15 @@ func hostile(t *testing.T, text string) *track.Report {
 	return testenv.Analyse(t, track.Options{Inventory: cells}, inputs...)
 }
 
-func eachCorpusFile(t *testing.T, test func(name string, report *track.Report)) {
+// EachCorpusFile runs a test on the report of each of the project's cases.
+func EachCorpusFile(t *testing.T, test func(name string, report *track.Report)) {
 	paths, _ := filepath.Glob(testenv.Path(t, "testdata/pcaps/corpus/*.pcap*"))
 	if len(paths) == 0 {
 		t.Fatal("the corpus has no captures")
 	}
 	for _, path := range paths {
-		if name := filepath.Base(path); !strings.HasPrefix(name, "carried-") { // one story, many times
+		name := filepath.Base(path)
+		if !strings.HasPrefix(name, "carried-") { // one story, many times
 			test(name, testenv.Analyse(t, track.Options{}, capture.Input{Name: path}))
 		}
 	}

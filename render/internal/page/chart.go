@@ -1,4 +1,4 @@
-package render
+package page
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -51,18 +53,19 @@ func newChart(title string, steps []step, from, to time.Time, top int) *chart {
 		fmt.Fprintf(&line, "V%.1f", y(level))
 	}
 	line.WriteString("H100")
-	return &chart{Title: title, Line: line.String(), Area: line.String() + "V100Z", Top: number(top)}
+	return &chart{Title: title, Line: line.String(), Area: line.String() + "V100Z", Top: words.Number(top)}
 }
 
 func fraction(t, from, to time.Time) float64 {
 	return max(0, min(1, float64(t.Sub(from))/float64(max(1, to.Sub(from)))))
 }
 
-func onAirChart(d *digest, w *track.WarningRow, lives []*pageLife) *chart {
+func onAirChart(d *digest.Digest, w *track.WarningRow, lives []*pageLife) *chart {
 	var steps []step
 	for _, l := range lives {
 		for _, s := range l.spells {
-			if steps = append(steps, step{s.from, 1}); !s.to.IsZero() {
+			steps = append(steps, step{s.from, 1})
+			if !s.to.IsZero() {
 				steps = append(steps, step{s.to, -1})
 			}
 		}
@@ -76,7 +79,7 @@ func onAirChart(d *digest, w *track.WarningRow, lives []*pageLife) *chart {
 		to = to.Add(margin)
 	}
 	c := newChart("Cells on air", steps, from, to, len(lives))
-	c.From, c.To = d.second(from), d.second(to)
+	c.From, c.To = d.Second(from), d.Second(to)
 	return c
 }
 
@@ -94,9 +97,9 @@ func rolloutChart(w *track.WarningRow, lives []*pageLife) *chart {
 	}
 	span := max(w.LastCell+w.LastCell/8, time.Millisecond)
 	c := newChart("Cells confirmed after the request", steps, w.Requested, w.Requested.Add(span), len(lives))
-	c.From, c.To = "request", "+"+duration(span)
+	c.From, c.To = "request", "+"+digest.Duration(span)
 	for i, delay := range [...]time.Duration{w.FirstCell, w.MedianCell, w.LastCell} {
-		label := [...]string{"first", "median", "last"}[i] + " " + duration(delay)
+		label := [...]string{"first", "median", "last"}[i] + " " + digest.Duration(delay)
 		c.Marks = append(c.Marks, chartMark{fmt.Sprintf("%.1f", 100*float64(delay)/float64(span)), label})
 	}
 	return c

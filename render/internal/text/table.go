@@ -1,4 +1,4 @@
-package render
+package text
 
 import (
 	"iter"
@@ -7,6 +7,8 @@ import (
 
 	"github.com/olekukonko/tablewriter"
 	"github.com/olekukonko/tablewriter/tw"
+
+	"github.com/pwsdump/pwsdump/internal/words"
 )
 
 // column is one column of a table.
@@ -35,10 +37,11 @@ func (t *text) table(columns []column, rows iter.Seq[[]string], none string) {
 	streaming := false
 	for row := range rows {
 		for i := range row {
-			row[i] = Safe(row[i])
+			row[i] = words.Safe(row[i])
 		}
 		if !streaming {
-			if held = append(held, row); len(held) < measuredRows {
+			held = append(held, row)
+			if len(held) < measuredRows {
 				continue
 			}
 			columns, streaming = t.layout(columns, held), true
@@ -51,7 +54,7 @@ func (t *text) table(columns []column, rows iter.Seq[[]string], none string) {
 				t.line(padRow(columns, line))
 			}
 		}
-		if t.out.failed {
+		if t.out.Failed() {
 			return
 		}
 	}
@@ -64,7 +67,7 @@ func (t *text) table(columns []column, rows iter.Seq[[]string], none string) {
 }
 
 func titles(columns []column) []string {
-	return each(columns, func(c column) string { return c.title })
+	return words.Each(columns, func(c column) string { return c.title })
 }
 
 // layout leaves out empty columns, and as many spare ones as it takes to fit.
@@ -73,10 +76,11 @@ func (t *text) layout(columns []column, rows [][]string) []column {
 	var kept []column
 	for i, c := range columns {
 		for _, row := range rows {
-			c.width = max(c.width, width(row[i]))
+			c.width = max(c.width, words.Width(row[i]))
 		}
-		if c.index = i; c.width > 0 {
-			c.width = max(c.width, width(c.title))
+		c.index = i
+		if c.width > 0 {
+			c.width = max(c.width, words.Width(c.title))
 			kept = append(kept, c)
 		}
 	}
@@ -109,7 +113,7 @@ func (t *text) layout(columns []column, rows [][]string) []column {
 			break
 		}
 		widest.width--
-		widest.title = clip(widest.title, widest.width)
+		widest.title = words.Clip(widest.title, widest.width)
 	}
 	return kept
 }
@@ -119,7 +123,7 @@ func (t *text) fold(columns []column, row []string) (lines [][]string) {
 	for i, c := range columns {
 		pieces := []string{row[c.index]}
 		if t.Width > 0 {
-			pieces = wrap(pieces[0], c.width)
+			pieces = words.Wrap(pieces[0], c.width)
 		}
 		for n, piece := range pieces {
 			if n == len(lines) {
@@ -134,7 +138,7 @@ func (t *text) fold(columns []column, row []string) (lines [][]string) {
 func padRow(columns []column, cells []string) string {
 	var line strings.Builder
 	for i, c := range columns {
-		fill := strings.Repeat(" ", max(0, c.width-width(cells[i])))
+		fill := strings.Repeat(" ", max(0, c.width-words.Width(cells[i])))
 		if c.right {
 			line.WriteString(fill + cells[i] + "  ")
 		} else {
@@ -147,7 +151,8 @@ func padRow(columns []column, cells []string) string {
 func (t *text) measuredTable(columns []column, rows [][]string) {
 	alignment := make(tw.Alignment, len(columns))
 	for i, c := range columns {
-		if alignment[i] = tw.AlignLeft; c.right {
+		alignment[i] = tw.AlignLeft
+		if c.right {
 			alignment[i] = tw.AlignRight
 		}
 	}

@@ -1,4 +1,4 @@
-package render
+package export
 
 import (
 	"strconv"
@@ -38,7 +38,8 @@ func (e *encoder) field(name string, applies bool) bool {
 	if e.started {
 		e.buffer = append(e.buffer, ',')
 	}
-	switch e.started = true; e.syntax {
+	e.started = true
+	switch e.syntax {
 	case asJSON:
 		e.buffer = append(append(append(e.buffer, '"'), name...), '"', ':')
 	case asHeader:
@@ -88,7 +89,8 @@ func (e *encoder) time(name string, value time.Time) {
 		return
 	}
 	if !value.Equal(e.lastTime) {
-		e.lastTime, e.lastFormatted = value, value.UTC().AppendFormat(e.lastFormatted[:0], time.RFC3339Nano)
+		e.lastTime = value
+		e.lastFormatted = value.UTC().AppendFormat(e.lastFormatted[:0], time.RFC3339Nano)
 	}
 	if e.syntax == asCSV {
 		e.buffer = append(e.buffer, e.lastFormatted...)
@@ -118,7 +120,8 @@ func (e *encoder) nested(name string, applies bool, write func()) {
 	outer, start := e.syntax, len(e.buffer)
 	e.syntax = asJSON
 	write()
-	if e.syntax, e.started = outer, true; outer == asCSV {
+	e.syntax, e.started = outer, true
+	if outer == asCSV {
 		e.buffer = appendCSV(e.buffer[:start], string(e.buffer[start:]))
 	}
 }
@@ -137,7 +140,8 @@ func (e *encoder) array(name string, length int, element func(i int)) {
 }
 
 func (e *encoder) object(fields func(*encoder)) {
-	e.buffer, e.started = append(e.buffer, '{'), false
+	e.buffer = append(e.buffer, '{')
+	e.started = false
 	fields(e)
 	e.buffer = append(e.buffer, '}')
 }

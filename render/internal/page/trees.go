@@ -1,9 +1,11 @@
-package render
+package page
 
 import (
 	"fmt"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
@@ -37,16 +39,17 @@ func (s *treeStore) add(frame string, message, limit int) (label string, place i
 	if s.bodies == nil {
 		s.bodies = map[*decode.Body]int{}
 	}
-	s.bodies[m.Body], s.trees = len(s.trees), append(s.trees, s.convert(m.Tree(), s.size+treeBudget/8))
+	s.bodies[m.Body] = len(s.trees)
+	s.trees = append(s.trees, s.convert(m.Tree(), s.size+treeBudget/8))
 	return label, len(s.trees) - 1
 }
 
 func (s *treeStore) convert(n *decode.IE, limit int) *pageTree {
 	const mostChildren, longestValue, overhead = 32, 3000, 24
 	t := &pageTree{
-		Words:   Safe(joined(": ", n.Name, joined(" ", clip(n.Value, longestValue), when(n.Meaning != "", "["+n.Meaning+"]")))),
-		Where:   ieWhere(n),
-		Defects: each(n.Defects[:min(len(n.Defects), mostChildren)], Safe),
+		Words:   words.Safe(words.Joined(": ", n.Name, words.Joined(" ", words.Clip(n.Value, longestValue), words.When(n.Meaning != "", "["+n.Meaning+"]")))),
+		Where:   digest.IEWhere(n),
+		Defects: words.Each(n.Defects[:min(len(n.Defects), mostChildren)], words.Safe),
 	}
 	s.size += overhead + len(t.Words) + len(t.Where) + 200*len(t.Defects)
 	left := 0
@@ -58,7 +61,7 @@ func (s *treeStore) convert(n *decode.IE, limit int) *pageTree {
 		}
 	}
 	if left > 0 {
-		t.Children = append(t.Children, &pageTree{Words: fmt.Sprintf("… and %s more; -V shows all", number(left))})
+		t.Children = append(t.Children, &pageTree{Words: fmt.Sprintf("… and %s more; -V shows all", words.Number(left))})
 	}
 	return t
 }

@@ -1,0 +1,44 @@
+package render
+
+import (
+	"io"
+
+	"github.com/pwsdump/pwsdump/render/internal/export"
+	"github.com/pwsdump/pwsdump/render/internal/sink"
+	"github.com/pwsdump/pwsdump/render/internal/text"
+	"github.com/pwsdump/pwsdump/track"
+)
+
+// Stream writes the messages view one message at a time, as they come.
+type Stream struct {
+	out     *sink.Writer
+	rows    *export.Stream // nil for text
+	options Options
+}
+
+// NewStream starts the view of one file, in any format but HTML.
+func NewStream(w io.Writer, options Options) *Stream {
+	s := &Stream{out: sink.New(w), options: options.withDefaults()}
+	if s.options.Format != "text" {
+		s.rows = export.NewStream(s.out, s.options.forExport())
+	}
+	return s
+}
+
+// Write writes one message at once.
+func (s *Stream) Write(m *track.MessageRow) error {
+	if s.rows != nil {
+		s.rows.Write(m)
+	} else {
+		text.WriteMessage(s.out, m, s.options.forText())
+	}
+	return s.out.Flush()
+}
+
+// Close ends the view.
+func (s *Stream) Close() error {
+	if s.rows != nil {
+		s.rows.Close()
+	}
+	return s.out.Flush()
+}
