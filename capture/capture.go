@@ -10,6 +10,9 @@ import (
 	"context"
 	"io"
 	"time"
+
+	"github.com/pwsdump/pwsdump/capture/internal/file"
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
 // Input is one capture: pcap or pcapng, plain or packed with gzip, zstd or lz4.
@@ -58,7 +61,7 @@ type PDU struct {
 	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
 	Cut string
 
-	file  *source
+	file  *tally.File
 	batch *batch
 	kept  bool
 }
@@ -84,25 +87,25 @@ func (p *PDU) Drop(reason string) {
 func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU) error) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	files, err := openAll(ctx, inputs, &options)
+	sources := make([]file.Input, len(inputs))
+	for i, input := range inputs {
+		sources[i] = file.Input(input)
+	}
+	files, err := file.Open(ctx, sources, &file.Options{Protocols: len(options.Protocols), Digest: options.Digest, Progress: options.Progress})
 	if err != nil {
 		return nil, err
 	}
-	defer files.close()
+	defer files.Close()
 
 	r := newRelay()
-	files.onIdle(r.flush)
+	files.OnIdle(r.flush)
 	go func() {
 		defer close(r.full)
-		d := newDissector(options.Protocols, r)
-		for file := files.next(); file != nil; file = files.next() {
-			d.packet(file)
-		}
-		d.finish()
+		dissect(files, numbered(options.Protocols), r.add)
 		r.flush()
 	}()
 	if err := r.serve(handle, stop); err != nil {
 		return nil, err
 	}
-	return files.summary(), nil
+	return summarize(files.Finish(), options.Protocols), nil
 }

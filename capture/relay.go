@@ -1,5 +1,10 @@
 package capture
 
+import (
+	"github.com/pwsdump/pwsdump/capture/internal/pdu"
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
+)
+
 // relay carries PDUs in batches from the goroutine that reads packets to the
 // one that handles them, so that each has a core.
 type relay struct {
@@ -16,7 +21,7 @@ type batch struct {
 
 type drop struct {
 	Origin
-	file   *source
+	file   *tally.File
 	reason string
 }
 
@@ -35,10 +40,12 @@ func newRelay() *relay {
 }
 
 // add takes a copy of the PDU.
-func (r *relay) add(pdu *PDU) {
+func (r *relay) add(p pdu.PDU) {
 	b := r.current
-	b.data = append(b.data, pdu.Data...)
-	if b.pdus = append(b.pdus, *pdu); len(b.pdus) == batchPDUs || len(b.data) >= batchSize {
+	origin := Origin{p.Time, p.Frame, p.File.Index, p.Path.Direction.Association().Epoch(), p.Sequence, p.Path}
+	b.data = append(b.data, p.Data...)
+	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, file: p.File})
+	if len(b.pdus) == batchPDUs || len(b.data) >= batchSize {
 		r.flush()
 	}
 }
@@ -56,13 +63,13 @@ func (r *relay) flush() {
 func (b *batch) settle() {
 	for i := range b.pdus {
 		if b.pdus[i].kept {
-			b.pdus[i].path.direction.kept = true
+			b.pdus[i].path.Direction.Kept = true
 		}
 	}
 	for _, d := range b.drops {
-		d.file.skipped[skipOverLimit]++
-		d.file.report(d.Frame, d.Time, d.reason)
-		d.path.direction.tsns.lose(d.Time, d.Time)
+		d.file.Skipped[tally.OverLimit]++
+		d.file.Report(d.Frame, d.Time, d.reason)
+		d.path.Direction.Lose(d.Time, d.Time)
 	}
 	b.pdus, b.data, b.drops = b.pdus[:0], b.data[:0], b.drops[:0]
 }
@@ -73,10 +80,12 @@ func (r *relay) serve(handle func(*PDU) error, fail func()) (err error) {
 	for b := range r.full {
 		rest := b.data
 		for i := 0; i < len(b.pdus) && err == nil; i++ {
-			pdu := &b.pdus[i]
-			size := len(pdu.Data)
-			pdu.Data, pdu.batch, rest = rest[:size:size], b, rest[size:]
-			if err = handle(pdu); err != nil {
+			p := &b.pdus[i]
+			size := len(p.Data)
+			p.Data, rest = rest[:size:size], rest[size:]
+			p.batch = b
+			err = handle(p)
+			if err != nil {
 				fail()
 			}
 		}

@@ -2,7 +2,9 @@ package capture
 
 import (
 	"encoding/hex"
-	"maps"
+
+	"github.com/pwsdump/pwsdump/capture/internal/file"
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
 // Summary says what was read.
@@ -46,90 +48,35 @@ type Problem struct {
 	Cause string
 }
 
-// skip is why a packet gave no PDU.
-type skip uint8
-
-const (
-	used skip = iota
-	skipNotIP
-	skipNotSCTP
-	skipESP
-	skipDTLS
-	skipLinkType
-	skipControl
-	skipOtherSCTP
-	skipRepeated
-	skipSnapLength
-	skipMalformed
-	skipIPFragment
-	skipSCTPFragment
-	skipOverLimit
-	skipReasons
-)
-
-var skipNames = [skipReasons]string{
-	skipNotIP:        "not-ip",
-	skipNotSCTP:      "not-sctp",
-	skipESP:          "esp",
-	skipDTLS:         "dtls",
-	skipLinkType:     "unknown-link-type",
-	skipControl:      "sctp-control",
-	skipOtherSCTP:    "other-sctp",
-	skipRepeated:     "repeated",
-	skipSnapLength:   "snap-length",
-	skipMalformed:    "malformed",
-	skipIPFragment:   "incomplete-ip",
-	skipSCTPFragment: "incomplete-sctp",
-	skipOverLimit:    "over-limit",
-}
-
-// tally is the running account of one file.
-type tally struct {
-	packets        int
-	seen           span
-	pdus           []int // by index of the protocol
-	skipped        [skipReasons]int
-	otherPorts     map[uint16]int
-	otherLinkTypes map[uint16]int
-	missingTSNs    int
-	problems       []Problem
-}
-
-func (t *tally) report(frame uint32, time int64, cause string) {
-	for i := range t.problems {
-		if t.problems[i].Cause == cause {
-			t.problems[i].Count++
-			return
-		}
+func summarize(read file.Result, protocols []Protocol) *Summary {
+	summary := &Summary{Start: read.Covered.From, End: read.Covered.To, Ignored: read.Ignored, Interrupted: read.Interrupted}
+	for _, source := range read.Files {
+		summary.Files = append(summary.Files, describe(source, protocols))
 	}
-	t.problems = append(t.problems, Problem{Frame: frame, Time: time, Count: 1, Cause: cause})
+	return summary
 }
 
-func countBounded(counts map[uint16]int, key uint16) {
-	if len(counts) < maxTrackedPorts || counts[key] > 0 {
-		counts[key]++
-	}
-}
-
-func (s *source) describe() File {
+func describe(s *file.Source, protocols []Protocol) File {
+	t := &s.Tally
 	f := File{
-		Name: s.Name, Packets: s.packets, First: s.seen.from, Last: s.seen.to,
+		Name: s.Name, Size: s.Size, SHA256: hex.EncodeToString(s.SHA256),
+		Packets: t.Packets, First: s.Seen.From, Last: s.Seen.To,
 		PDUs: map[string]int{}, Skipped: map[string]int{},
-		OtherPorts: maps.Clone(s.otherPorts), OtherLinkTypes: maps.Clone(s.otherLinkTypes),
-		MissingTSNs: s.missingTSNs, Problems: s.problems,
+		OtherPorts: t.OtherPorts, OtherLinkTypes: t.OtherLinkTypes, MissingTSNs: t.MissingTSNs,
 	}
-	for i, n := range s.pdus {
+	for i, n := range t.PDUs {
 		if n > 0 {
-			f.PDUs[s.options.Protocols[i].Name] = n
+			f.PDUs[protocols[i].Name] = n
 		}
 	}
-	for reason, n := range s.skipped {
-		if n > 0 && skip(reason) != used {
-			f.Skipped[skipNames[reason]] = n
+	for i, n := range t.Skipped {
+		reason := tally.Reason(i)
+		if n > 0 && reason != tally.Used {
+			f.Skipped[reason.String()] = n
 		}
 	}
-	if s.digest != nil {
-		f.Size, f.SHA256 = s.size, hex.EncodeToString(s.digest)
+	for _, p := range t.Problems {
+		f.Problems = append(f.Problems, Problem(p))
 	}
 	return f
 }

@@ -1,0 +1,66 @@
+package file_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/pwsdump/pwsdump/capture/internal/capturetest"
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
+)
+
+func TestACutFileKeepsAllBeforeTheCut(t *testing.T) {
+	for _, container := range []synth.Container{synth.Pcap, synth.Pcapng} {
+		file, before, clean := synth.Sample().Files(synth.Carriage{Container: container}, 1, 0)[0], 0, 0
+		for size := 60; size <= len(file); size += 3 {
+			messages, f := capturetest.Read(t, file[:size])
+			if messages < before || messages != min(f.Packets, 27) || len(f.Problems) > 0 && int(f.Problems[0].Frame) != f.Packets+1 {
+				t.Fatalf("cut to %d: %d messages from %+v", size, messages, f)
+			}
+			if before = messages; f.Problems == nil {
+				clean++
+			}
+		}
+		if before != 27 || clean > 29 {
+			t.Errorf("%d messages at last, and %d cuts without a word", before, clean)
+		}
+	}
+}
+
+func TestACutPackedFileSaysSo(t *testing.T) {
+	for packing := synth.Gzip; packing < synth.Packings; packing++ {
+		c, _ := synth.Workloads[1].Build(0.15) // of several blocks
+		file := c.Files(synth.Carriage{Packing: packing}, 1, 0)[0]
+		if messages, f := capturetest.Read(t, file[:len(file)*3/4]); messages == 0 || len(f.Problems) != 1 {
+			t.Errorf("packing %d: %d messages, %v", packing, messages, f.Problems)
+		}
+	}
+}
+
+func TestALengthThatLiesEndsTheFileThere(t *testing.T) {
+	messages, f := capturetest.Read(t, append(synth.Sample().Bytes(), capturetest.Record(1<<31, []byte("short"))...))
+	if messages != 27 || f.Problems[0].Frame != 29 || !strings.Contains(f.Problems[0].Cause, "more than the file has left") {
+		t.Errorf("%d messages, %v", messages, f.Problems)
+	}
+}
+
+func TestOtherFormatsAreNamed(t *testing.T) {
+	for want, head := range map[string]string{
+		"a snoop capture, not pcap or pcapng; convert it with: editcap -F pcapng 1.pcap": "snoop\x00\x00\x00\x00\x00\x00\x02",
+		"a NetMon capture": "GMBU\x00\x02", "unzip 1.pcap": "PK\x03\x04", "xz -dc 1.pcap": "\xfd7zXZ\x00", "the file is empty": "",
+		"text2pcap 1.pcap": "Frame 1\n0000  02 00 00 00\n", "ends inside its header": "\xd4\xc3\xb2\xa1\x02",
+		"an ERF capture": "\x00\x00\x00\x00\x10\x20\xa1\x6a\x02\x00\x00\x60\x00\x00\x00\x40", "it starts with 01 02 03 04": "\x01\x02\x03\x04\x05",
+	} {
+		if _, _, err := testenv.Decode(testenv.Inputs([]byte(head))...); err == nil || !strings.HasPrefix(err.Error(), "1.pcap: ") || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func FuzzContainer(f *testing.F) {
+	for container := range synth.Containers {
+		f.Add(capturetest.Short().Files(synth.Carriage{Container: container}, 1, 0)[0])
+		f.Add(capturetest.Short().Files(synth.Carriage{Container: container, Packing: synth.Packing(container) % synth.Packings}, 1, 0)[0])
+	}
+	f.Fuzz(capturetest.ReadAll)
+}

@@ -1,0 +1,119 @@
+package file
+
+import (
+	"context"
+	"errors"
+	"io"
+)
+
+// stream hands out the bytes of a file in pieces of any size, without copying
+// those that lie within one block.
+type stream struct {
+	fill   func() ([]byte, error) // the next block, which outdates the last
+	idle   func()                 // if set, is called before each fill
+	block  []byte
+	joined []byte
+	err    error
+}
+
+// take returns the next n bytes, valid until the next call. The error is
+// io.EOF only if none is left.
+func (s *stream) take(n int) ([]byte, error) {
+	if n <= len(s.block) {
+		b := s.block[:n]
+		s.block = s.block[n:]
+		return b, nil
+	}
+	return s.takeAcross(n)
+}
+
+// takeAcross grows its buffer as bytes arrive, never by what a length claims.
+func (s *stream) takeAcross(n int) ([]byte, error) {
+	s.joined = s.joined[:0]
+	err := s.pass(int64(n), func(b []byte) { s.joined = append(s.joined, b...) })
+	if errors.Is(err, io.EOF) && len(s.joined) > 0 {
+		err = io.ErrUnexpectedEOF
+	}
+	return s.joined, err
+}
+
+func (s *stream) discard(n int64) error { return within(s.pass(n, func([]byte) {})) }
+
+func (s *stream) pass(n int64, use func([]byte)) error {
+	for n > 0 {
+		if len(s.block) == 0 {
+			if s.err != nil {
+				return s.err
+			}
+			if s.idle != nil {
+				s.idle()
+			}
+			s.block, s.err = s.fill()
+		}
+		part := min(n, int64(len(s.block)))
+		use(s.block[:part])
+		s.block, n = s.block[part:], n-part
+	}
+	return nil
+}
+
+// within is for reads inside a record, where the end of the file is damage.
+func within(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+// readInline reads when asked, with little memory.
+func readInline(ctx context.Context, r io.Reader) *stream {
+	buffer := make([]byte, 32<<10)
+	return &stream{fill: func() ([]byte, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		n, err := r.Read(buffer)
+		return buffer[:n], err
+	}}
+}
+
+// readAhead reads and unpacks on another core. It passes on what a pipe has
+// without waiting for more, and does not block once ctx ends.
+func readAhead(ctx context.Context, r io.Reader) *stream {
+	const blocks, blockSize = 8, 256 << 10
+	type result struct {
+		data []byte
+		err  error
+	}
+	full, empty := make(chan result, blocks), make(chan []byte, blocks)
+	for range blocks - 1 {
+		empty <- nil
+	}
+	go func() {
+		for {
+			select {
+			case buffer := <-empty:
+				if buffer == nil {
+					buffer = make([]byte, blockSize)
+				}
+				n, err := r.Read(buffer[:blockSize])
+				full <- result{buffer[:n], err}
+				if err != nil {
+					return
+				}
+			case <-ctx.Done():
+				return
+			}
+		}
+	}()
+	var last result
+	return &stream{fill: func() ([]byte, error) {
+		empty <- last.data
+		select {
+		case last = <-full:
+			return last.data, errors.Join(ctx.Err(), last.err)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}}
+}

@@ -1,0 +1,54 @@
+// Package pdu is what every transport hands over: whole messages of the
+// protocols that the caller described.
+package pdu
+
+import "github.com/pwsdump/pwsdump/capture/internal/link"
+
+// MaxSize is the limit for one PDU.
+const MaxSize = 4 << 20
+
+// CutBySnapLength is the commonest cause in PDU.Cut.
+const CutBySnapLength = "the capture holds only the start of its packet"
+
+// Protocol is a capture.Protocol with its place in the options.
+type Protocol struct {
+	Index      int
+	Name       string
+	PPID       uint32
+	Port       uint16
+	ExtraPorts []uint16
+	LinkTypes  []uint16
+	Wanted     func(head []byte) bool
+}
+
+// Count notes a whole PDU of this protocol.
+func (p *Protocol) Count(at *link.Stamp) {
+	at.File.PDUs[p.Index]++
+	at.Watch.Saw(p.Index)
+}
+
+// PDU is one message. Its Data is borrowed.
+type PDU struct {
+	link.Stamp // of the packet that completes it
+	Protocol   *Protocol
+	Path       *link.Path
+	// Sequence orders the PDUs of one direction: the TSN of the first chunk, or
+	// without a transport, the frame.
+	Sequence uint32
+	Data     []byte
+	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
+	Cut string
+}
+
+// Sink takes the wanted PDUs.
+type Sink func(PDU)
+
+// Deliver counts a PDU, and passes it on if it is wanted.
+func (take Sink) Deliver(p PDU) {
+	if p.Cut == "" {
+		p.Protocol.Count(&p.Stamp)
+	}
+	if p.Protocol.Wanted(p.Data) {
+		take(p)
+	}
+}

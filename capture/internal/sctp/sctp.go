@@ -1,0 +1,116 @@
+// Package sctp turns SCTP packets into PDUs, each once, and notes in each
+// association's history what its chunks show. It also makes packets of PDUs.
+package sctp
+
+import (
+	"hash/maphash"
+	"time"
+
+	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/capture/internal/packet"
+	"github.com/pwsdump/pwsdump/capture/internal/pdu"
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
+)
+
+// Limits, far above what networks send. docs/limits.md lists them for users.
+const (
+	sctpBudget = 48 << 20 // memory for all fragments
+	// How long, in capture time, the rest of a PDU may take. SCTP retransmits at
+	// least once a minute (RFC 9260 §16).
+	sctpPatience = int64(120 * time.Second)
+	// Directions of associations without a wanted PDU. Past it the idler half
+	// is forgotten.
+	maxIdleDirections = 200_000
+	maxPaths          = 8 // of one direction
+)
+
+// Reader follows all associations of a capture.
+type Reader struct {
+	at *packet.Datagram // the one at hand
+
+	protocols  []*pdu.Protocol
+	ports      map[uint16]*pdu.Protocol
+	extraPorts map[uint16]*pdu.Protocol
+	sink       pdu.Sink
+
+	flows       flows
+	unaddressed map[unaddressedKey]*direction
+	runs        runs
+	seed        maphash.Seed
+}
+
+// NewReader makes a Reader that delivers the PDUs of these protocols.
+func NewReader(protocols []*pdu.Protocol, sink pdu.Sink) *Reader {
+	r := &Reader{
+		protocols:   protocols,
+		ports:       map[uint16]*pdu.Protocol{},
+		extraPorts:  map[uint16]*pdu.Protocol{},
+		sink:        sink,
+		flows:       newFlows(),
+		unaddressed: map[unaddressedKey]*direction{},
+		runs:        runs{byEdge: map[edge]*partial{}},
+		seed:        maphash.MakeSeed(),
+	}
+	for _, p := range protocols {
+		r.ports[p.Port] = p
+		for _, port := range p.ExtraPorts {
+			r.extraPorts[port] = p
+		}
+	}
+	return r
+}
+
+// Expire gives up on the messages whose rest is overdue.
+func (r *Reader) Expire(now int64) {
+	for r.runs.Overdue(now, sctpPatience) {
+		r.abandonRun(r.runs.Oldest(), lostFragment)
+	}
+}
+
+// Finish gives up on all that are still incomplete.
+func (r *Reader) Finish() {
+	for r.runs.Oldest() != nil {
+		r.abandonRun(r.runs.Oldest(), lostFragment)
+	}
+}
+
+// unaddressedKey stands for the one link that a node's own trace shows.
+type unaddressedKey struct {
+	watch    *link.Watch
+	protocol *pdu.Protocol
+}
+
+// Bare takes a PDU that a trace or an export shows without its SCTP.
+func (r *Reader) Bare(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) tally.Reason {
+	way := r.bareDirection(d, protocol, e)
+	way.Bare = true
+	way.Visit(&d.Stamp)
+	p := pdu.PDU{Stamp: d.Stamp, Protocol: protocol, Path: way.path, Sequence: d.Frame, Data: d.Data}
+	reason := tally.Used
+	if d.Cut {
+		p.Cut, reason = pdu.CutBySnapLength, tally.SnapLength
+	}
+	r.sink.Deliver(p)
+	return reason
+}
+
+func (r *Reader) bareDirection(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) *direction {
+	if d.Src.IsValid() && d.Dst.IsValid() {
+		way := r.flows.find(&d.Addresses, newTagKey(e, 0))
+		if way == nil {
+			way = r.flows.add(e, 0)
+		}
+		return way
+	}
+	key := unaddressedKey{d.Watch, protocol}
+	way := r.unaddressed[key]
+	if way == nil {
+		way = &direction{}
+		way.Start(link.Ends{}, nil, nil)
+		way.use(&way.First)
+		r.unaddressed[key] = way
+	}
+	return way
+}
+
+func padded(n int) int { return (n + 3) &^ 3 }

@@ -1,0 +1,70 @@
+package capture
+
+import (
+	"net/netip"
+
+	"github.com/pwsdump/pwsdump/capture/internal/link"
+)
+
+// Origin says where and when a PDU was seen.
+type Origin struct {
+	Time int64
+	// Frame is the number that Wireshark shows for the packet that completes it.
+	Frame uint32
+	File  int32
+	// Epoch counts the restarts of the association before it.
+	Epoch uint32
+
+	sequence uint32 // see pdu.PDU
+	path     *link.Path
+}
+
+// Src is the sender. It is not valid if the capture has no addresses.
+func (o *Origin) Src() netip.AddrPort { return o.path.Src }
+
+// Dst is the receiver.
+func (o *Origin) Dst() netip.AddrPort { return o.path.Dst }
+
+// Association is the link that carried the PDU. It is final once Read returns:
+// until then, a later packet can show that two of them are one.
+func (o *Origin) Association() *Association { return (*Association)(o.history()) }
+
+func (o *Origin) history() *link.Association { return o.path.Direction.Association() }
+
+// SentAfter reports whether one sender demonstrably sent o after other,
+// whatever their times say.
+func (o *Origin) SentAfter(other *Origin) bool {
+	return o.path.Direction == other.path.Direction && o.File == other.File &&
+		o.Frame >= other.Frame && int32(o.sequence-other.sequence) > 0
+}
+
+// MissedFromSender reports whether the capture lacks packets that the PDU's
+// sender sent on this association between two times.
+func (o *Origin) MissedFromSender(from, to int64) bool {
+	return o.history().Missed(o.path.Direction.Side(), from, to)
+}
+
+// MissedFromReceiver is the same for the other direction.
+func (o *Origin) MissedFromReceiver(from, to int64) bool {
+	return o.history().Missed(1-o.path.Direction.Side(), from, to)
+}
+
+// Association is the link between two endpoints, over all its paths and across
+// restarts on the same ports.
+type Association link.Association
+
+func (a *Association) history() *link.Association { return (*link.Association)(a) }
+
+// Watched gives the stretch of time around t for which a capture was recording
+// this association. If none was, ok is false.
+func (a *Association) Watched(t int64) (from, to int64, ok bool) {
+	span := a.history().Watched(t)
+	return span.From, span.To, span.Set
+}
+
+// ClosedBy reports whether the association was shut down or aborted by time t,
+// and never came back.
+func (a *Association) ClosedBy(t int64) bool {
+	closed := a.history().ClosedAt()
+	return closed != 0 && closed <= t
+}
