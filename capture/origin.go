@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
 // Origin says where and when a PDU was seen.
@@ -27,9 +28,12 @@ func (o *Origin) Dst() netip.AddrPort { return o.path.Dst }
 
 // Association is the link that carried the PDU. It is final once Read returns:
 // until then, a later packet can show that two of them are one.
-func (o *Origin) Association() *Association { return (*Association)(o.history()) }
+func (o *Origin) Association() *Association { return (*Association)(o.inner()) }
 
-func (o *Origin) history() *link.Association { return o.path.Direction.Association() }
+func (o *Origin) inner() *link.Association { return o.path.Direction.Association() }
+
+// Side is the sender, as an index into the Ends and Ways of the link's history.
+func (o *Origin) Side() int { return int(o.path.Direction.Side()) }
 
 // SentAfter reports whether one sender demonstrably sent o after other,
 // whatever their times say.
@@ -41,30 +45,34 @@ func (o *Origin) SentAfter(other *Origin) bool {
 // MissedFromSender reports whether the capture lacks packets that the PDU's
 // sender sent on this association between two times.
 func (o *Origin) MissedFromSender(from, to int64) bool {
-	return o.history().Missed(o.path.Direction.Side(), from, to)
+	return o.inner().Missed(o.path.Direction.Side(), from, to)
 }
 
 // MissedFromReceiver is the same for the other direction.
 func (o *Origin) MissedFromReceiver(from, to int64) bool {
-	return o.history().Missed(1-o.path.Direction.Side(), from, to)
+	return o.inner().Missed(1-o.path.Direction.Side(), from, to)
 }
 
 // Association is the link between two endpoints, over all its paths and across
 // restarts on the same ports.
 type Association link.Association
 
-func (a *Association) history() *link.Association { return (*link.Association)(a) }
+func (a *Association) inner() *link.Association { return (*link.Association)(a) }
 
 // Watched gives the stretch of time around t for which a capture was recording
 // this association. If none was, ok is false.
 func (a *Association) Watched(t int64) (from, to int64, ok bool) {
-	span := a.history().Watched(t)
+	span := a.inner().Watched(t)
 	return span.From, span.To, span.Set
 }
+
+// History tells when the link was up and seen. It is built anew by each call,
+// and only once Read has returned.
+func (a *Association) History() *history.Link { return a.inner().History() }
 
 // ClosedBy reports whether the association was shut down or aborted by time t,
 // and never came back.
 func (a *Association) ClosedBy(t int64) bool {
-	closed := a.history().ClosedAt()
+	closed := a.inner().ClosedAt()
 	return closed != 0 && closed <= t
 }

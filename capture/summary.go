@@ -17,7 +17,13 @@ type Summary struct {
 	Ignored []string
 	// Interrupted is set if reading was stopped before the end.
 	Interrupted bool
+
+	troubled []*Association
 }
+
+// Troubled lists the links of a known protocol that were down at some time after
+// they were first set up or tried, whether or not they carried a wanted PDU.
+func (s *Summary) Troubled() []*Association { return s.troubled }
 
 // File says what one input held.
 type File struct {
@@ -36,7 +42,11 @@ type File struct {
 	OtherLinkTypes map[uint16]int
 	// MissingTSNs is how many SCTP chunks were sent, but are not in any file.
 	MissingTSNs int
-	Problems    []Problem
+	// Drops is the file's own count of the packets that its tap dropped.
+	Drops int
+	// Losses counts the separate occasions on which it evidently lacks packets.
+	Losses   int
+	Problems []Problem
 }
 
 // Problem is damage to a file, or a limit that was passed.
@@ -62,7 +72,10 @@ func describe(s *file.Source, protocols []Protocol) File {
 		Name: s.Name, Size: s.Size, SHA256: hex.EncodeToString(s.SHA256),
 		Packets: t.Packets, First: s.Seen.From, Last: s.Seen.To,
 		PDUs: map[string]int{}, Skipped: map[string]int{},
-		OtherPorts: t.OtherPorts, OtherLinkTypes: t.OtherLinkTypes, MissingTSNs: t.MissingTSNs,
+		OtherPorts: t.OtherPorts, OtherLinkTypes: t.OtherLinkTypes, MissingTSNs: t.MissingTSNs, Losses: t.Losses,
+	}
+	for _, drop := range t.Drops {
+		f.Drops += drop.Count
 	}
 	for i, n := range t.PDUs {
 		if n > 0 {

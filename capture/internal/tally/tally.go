@@ -51,6 +51,8 @@ type File struct {
 	OtherPorts     Counts
 	OtherLinkTypes Counts
 	MissingTSNs    int
+	Losses         int // separate occasions on which it evidently lacks packets
+	Drops          []Drop
 	Problems       []Problem
 }
 
