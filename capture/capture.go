@@ -61,9 +61,10 @@ type PDU struct {
 	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
 	Cut string
 
-	file  *tally.File
-	batch *batch
-	kept  bool
+	file    *tally.File
+	batch   *batch
+	kept    bool
+	skipped string
 }
 
 // Keep asks that the PDU's association never be forgotten, and returns an
@@ -72,6 +73,10 @@ func (p *PDU) Keep() Origin {
 	p.kept = true
 	return p.Origin
 }
+
+// Skip counts the PDU in File.Skipped, under a reason of the receiver's own.
+// Unlike a dropped PDU, it hides nothing.
+func (p *PDU) Skip(reason string) { p.skipped = reason }
 
 // Drop records that the receiver had to leave the PDU out, and why.
 func (p *PDU) Drop(reason string) {

@@ -65,6 +65,9 @@ func (b *batch) settle() {
 		if b.pdus[i].kept {
 			b.pdus[i].path.Direction.Kept = true
 		}
+		if b.pdus[i].skipped != "" {
+			b.pdus[i].file.Pass(b.pdus[i].skipped)
+		}
 	}
 	for _, d := range b.drops {
 		d.file.Skipped[tally.OverLimit]++

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"encoding/hex"
+	"maps"
 
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
@@ -88,6 +89,7 @@ func describe(s *file.Source, protocols []Protocol) File {
 			f.Skipped[reason.String()] = n
 		}
 	}
+	maps.Copy(f.Skipped, t.Passed)
 	for _, p := range t.Problems {
 		f.Problems = append(f.Problems, Problem(p))
 	}

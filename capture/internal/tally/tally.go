@@ -48,12 +48,21 @@ type File struct {
 	Packets        int
 	PDUs           []int // by index of the protocol
 	Skipped        [reasons]int
+	Passed         map[string]int // PDUs that the receiver only counted, by its reason
 	OtherPorts     Counts
 	OtherLinkTypes Counts
 	MissingTSNs    int
 	Losses         int // separate occasions on which it evidently lacks packets
 	Drops          []Drop
 	Problems       []Problem
+}
+
+// Pass counts a PDU that the receiver had no use for.
+func (f *File) Pass(reason string) {
+	if f.Passed == nil {
+		f.Passed = map[string]int{}
+	}
+	f.Passed[reason]++
 }
 
 // Problem is damage to a file, or a limit that was passed.
