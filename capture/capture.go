@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture/internal/file"
+	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
@@ -112,5 +113,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	if err := r.serve(handle, stop); err != nil {
 		return nil, err
 	}
-	return summarize(files.Finish(), options.Protocols), nil
+	read := files.Finish()
+	link.JoinAdjacent(read.Watches)
+	return summarize(read, options.Protocols), nil
 }

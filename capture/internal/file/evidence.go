@@ -22,3 +22,17 @@ func (w *statedWatch) believe(shift int64, complete bool) {
 		}
 	}
 }
+
+// describe takes an interface's description, which may mark it as ours.
+func (p *pcapngReader) describe(in *pcapngInterface, description []byte) {
+	if string(description) == EvidenceInterface && in.stated == nil && len(p.stated) < maxInterfaces {
+		in.stated = &statedWatch{Watch: link.Watch{Stated: true}}
+		p.stated = append(p.stated, in.stated)
+	}
+}
+
+// blockStatement is a type for local use, set aside for a link's history.
+const blockStatement = 0x80707773
+
+// statement passes over such a block: version 1 has none.
+func (p *pcapngReader) statement([]byte) {}

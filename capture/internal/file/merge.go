@@ -143,6 +143,8 @@ func (m *Merger) Close() {
 // Result is what was read.
 type Result struct {
 	Files []*Source
+	// Watches are all those that cover some time.
+	Watches []*link.Watch
 	// Covered bounds the time that the files cover.
 	Covered link.Span
 	// Ignored says of each optional input that is no capture what it is.
@@ -150,13 +152,13 @@ type Result struct {
 	Interrupted bool
 }
 
-// Finish joins the files of each tap, once all are read.
+// Finish says what was read.
 func (m *Merger) Finish() Result {
 	result := Result{Files: m.files, Ignored: m.ignored}
-	var watches []*link.Watch
-	add := func(w *link.Watch) {
+	add := func(w *link.Watch, s *Source) {
 		if w.Set {
-			watches = append(watches, w)
+			w.File = &s.Tally
+			result.Watches = append(result.Watches, w)
 			result.Covered.Include(w.From)
 			result.Covered.Include(w.To)
 		}
@@ -164,11 +166,10 @@ func (m *Merger) Finish() Result {
 	for _, s := range m.files {
 		result.Interrupted = result.Interrupted || s.stopped
 		for _, w := range s.stated {
-			add(&w.Watch)
+			add(&w.Watch, s)
 		}
-		add(&s.watch)
+		add(&s.watch, s)
 	}
-	link.JoinAdjacent(watches)
 	return result
 }
 

@@ -5,8 +5,6 @@ import (
 	"iter"
 	"math"
 	"math/bits"
-
-	"github.com/pwsdump/pwsdump/capture/internal/link"
 )
 
 const (
@@ -94,6 +92,8 @@ func (p *pcapngReader) next(r *Record) error {
 			err = p.addInterface(body)
 		case kind == blockStatistics:
 			p.statistics(body)
+		case kind == blockStatement:
+			p.statement(body)
 		}
 		if err != nil {
 			return err
@@ -116,7 +116,7 @@ func (p *pcapngReader) block() (kind uint32, body []byte, err error) {
 	}
 	left := total - 8
 	var dropped error
-	needed := kind >= blockInterface && kind <= blockEnhanced && kind != 4
+	needed := kind >= blockInterface && kind <= blockEnhanced && kind != 4 || kind == blockStatement
 	if !needed {
 		err = p.stream.discard(int64(left) - 4)
 		left = 4
@@ -218,9 +218,8 @@ func (p *pcapngReader) addInterface(body []byte) error {
 				offset = bits.RotateLeft64(offset, 32)
 			}
 			in.offset = max(-2*latest, min(int64(offset), latest))
-		case code == optionDescription && string(value) == EvidenceInterface && in.stated == nil && len(p.stated) < maxInterfaces:
-			in.stated = &statedWatch{Watch: link.Watch{Stated: true}}
-			p.stated = append(p.stated, in.stated)
+		case code == optionDescription:
+			p.describe(&in, value)
 		}
 	}
 	p.interfaces = append(p.interfaces, in)

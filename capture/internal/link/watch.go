@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
 // Watch is the time for which one tap was recording: that of a file, or of
@@ -11,6 +13,7 @@ import (
 // that a message is absent.
 type Watch struct {
 	Span
+	File *tally.File
 	// Stated is set for an evidence capture, which leaves traffic out and
 	// states the time instead.
 	Stated bool
