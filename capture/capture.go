@@ -14,6 +14,7 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/internal/web"
 )
 
 // Input is one capture: pcap or pcapng, plain or packed with gzip, zstd or lz4.
@@ -41,6 +42,26 @@ type Protocol struct {
 	LinkTypes []uint16
 	// Wanted picks PDUs by their first octets. The others are only counted.
 	Wanted func(head []byte) bool
+
+	// Framing is set if the PDUs follow each other on TCP. A PPID and a Port of 0
+	// say that SCTP does not carry them.
+	Framing *Framing
+	// HTTP is set instead of all the above if the PDUs are bodies of HTTP messages.
+	HTTP *web.Service
+}
+
+// Framing says how to find the PDUs of one protocol in a TCP stream.
+type Framing struct {
+	// Port is the standard TCP port, and ExtraPorts are the user's own.
+	Port       uint16
+	ExtraPorts []uint16
+	// Size gives the octets of the whole PDU that starts data, which may be more
+	// than data has. It is 0 if data is too short to tell, and negative if no PDU
+	// starts so.
+	Size func(data []byte) int
+	// Begins reports whether a segment may start with a PDU. It is asked where the
+	// capture joins a connection, and after a hole.
+	Begins func(data []byte) bool
 }
 
 // Options say what to read.
@@ -61,6 +82,8 @@ type PDU struct {
 	Data     []byte
 	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
 	Cut string
+	// HTTP is the head of the message whose body Data is, if it is one.
+	HTTP *web.Head
 
 	file    *tally.File
 	batch   *batch

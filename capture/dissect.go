@@ -37,6 +37,9 @@ func numbered(protocols []Protocol) []*pdu.Protocol {
 			ExtraPorts: p.ExtraPorts,
 			LinkTypes:  p.LinkTypes,
 			Wanted:     p.Wanted,
+
+			Framing: (*pdu.Framing)(p.Framing),
+			HTTP:    p.HTTP,
 		}
 	}
 	return all

@@ -44,7 +44,7 @@ func (r *relay) add(p pdu.PDU) {
 	b := r.current
 	origin := Origin{p.Time, p.Frame, p.File.Index, p.Path.Direction.Association().Epoch(), p.Sequence, p.Path}
 	b.data = append(b.data, p.Data...)
-	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, file: p.File})
+	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, HTTP: p.HTTP, file: p.File})
 	if len(b.pdus) == batchPDUs || len(b.data) >= batchSize {
 		r.flush()
 	}

@@ -2,7 +2,10 @@
 // protocols that the caller described.
 package pdu
 
-import "github.com/pwsdump/pwsdump/capture/internal/link"
+import (
+	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/internal/web"
+)
 
 // MaxSize is the limit for one PDU.
 const MaxSize = 4 << 20
@@ -19,6 +22,17 @@ type Protocol struct {
 	ExtraPorts []uint16
 	LinkTypes  []uint16
 	Wanted     func(head []byte) bool
+
+	Framing *Framing
+	HTTP    *web.Service
+}
+
+// Framing is a capture.Framing.
+type Framing struct {
+	Port       uint16
+	ExtraPorts []uint16
+	Size       func(data []byte) int
+	Begins     func(data []byte) bool
 }
 
 // Count notes a whole PDU of this protocol.
@@ -37,7 +51,8 @@ type PDU struct {
 	Sequence uint32
 	Data     []byte
 	// Cut is empty for a whole PDU. Otherwise it says why Data is only the start.
-	Cut string
+	Cut  string
+	HTTP *web.Head
 }
 
 // Sink takes the wanted PDUs.
