@@ -7,6 +7,9 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 // AreaState is what the MMEs said of one area that the CBC asked for.
@@ -35,39 +38,37 @@ var areaRanks = []State{NotStarted, CancelAccepted, Unknown, Pending, Accepted}
 // holding is how a warning stands in an area at one MME.
 type holding struct {
 	state State
-	write *message
+	write *network.Message
 }
 
 // cbcView replays a warning's requests on the CBC's link, area by area.
-func (r *Report) cbcView(w *warning) (areas []AreaState, answers []Answer) {
-	if len(w.rounds[hopCBC]) == 0 {
-		return nil, nil
-	}
+func (a *analysis) cbcView(w *exchange.Warning) (areas []AreaState, answers []Answer) {
 	var order []string
-	held := map[string]map[*node]holding{}
-	for _, m := range r.cbcRequests(w) {
-		answer, state := r.answerTo(m)
+	held := map[string]map[*network.Node]holding{}
+	for _, x := range a.cbcExchanges(w) {
+		answer, state := a.answerTo(x)
 		answers = append(answers, answer)
-		targets := areaNames(m)
-		if m.Kind == decode.CancelRequest && state == Accepted && w.written != nil {
-			stopAreas(m, slices.Sorted(slices.Values(targets)), held)
+		targets, stops := areaNames(x), x.Round.Kind == decode.CancelRequest
+		if stops && state == Accepted && w.Written != nil {
+			stopAreas(x, slices.Sorted(slices.Values(targets)), held)
+			continue
+		}
+		if x.Round.Test || stops && state != Accepted {
 			continue
 		}
 		for _, area := range targets {
-			if m.round.test || m.Kind == decode.CancelRequest && state != Accepted {
-				break
-			}
 			if held[area] == nil {
-				held[area], order = map[*node]holding{}, append(order, area)
+				held[area] = map[*network.Node]holding{}
+				order = append(order, area)
 			}
-			now := holding{state, m}
-			if m.Kind == decode.CancelRequest {
+			now := holding{state, x.Request}
+			if stops {
 				now.state = CancelAccepted
 			} else if slices.Contains(answer.UnknownAreas, area) {
 				now.state = NotStarted
 			}
-			if held[area][m.node()].state != Accepted {
-				held[area][m.node()] = now
+			if held[area][x.Node()].state != Accepted {
+				held[area][x.Node()] = now
 			}
 		}
 	}
@@ -81,46 +82,49 @@ func (r *Report) cbcView(w *warning) (areas []AreaState, answers []Answer) {
 	return areas, answers
 }
 
-// cbcRequests is a warning's requests, with the stop-alls that followed it.
-func (r *Report) cbcRequests(w *warning) (requests []*message) {
-	rounds := slices.DeleteFunc(slices.Clone(w.rounds[hopCBC]), func(round *round) bool { return round.all })
+// cbcExchanges is a warning's requests, with the stop-alls that followed it.
+func (a *analysis) cbcExchanges(w *exchange.Warning) (exchanges []*exchange.Exchange) {
+	rounds := lists.Filter(w.Rounds[network.CBC], func(round *exchange.Round) bool { return !round.All })
 	if len(rounds) == 0 {
 		return nil
 	}
-	all := r.a.stopAlls
-	all = all[sort.Search(len(all), func(i int) bool { return all[i].first().ref > rounds[0].first().ref }):]
-	for i, stop := range all {
+	const mostAfterLast = 32
+	first, last := rounds[0].First().Request.Ref, rounds[len(rounds)-1].Last().Request.Ref
+	stops := a.set.StopAlls
+	stops = stops[sort.Search(len(stops), func(i int) bool { return stops[i].First().Request.Ref > first }):]
+	for i, stop := range stops {
+		rounds = append(rounds, stop)
 		// One that stops everything after the last write leaves nothing for the next.
-		final := stop.first().ref > rounds[len(rounds)-1].last().ref
-		if final && (stop.reached.everywhere() && stop.accepted() || i > 32) {
-			all = all[:i+1]
+		if stop.First().Request.Ref > last && (stop.Reached.Everywhere() && stop.Accepted() || i > mostAfterLast) {
 			break
 		}
 	}
-	for _, round := range append(rounds, all...) {
-		requests = append(requests, round.requests...)
+	for _, round := range rounds {
+		exchanges = append(exchanges, round.Exchanges...)
 	}
-	slices.SortFunc(requests, func(x, y *message) int { return cmp.Compare(x.ref, y.ref) })
-	return requests[:sort.Search(len(requests), func(i int) bool { return requests[i].at > r.now })]
+	slices.SortFunc(exchanges, func(x, y *exchange.Exchange) int { return cmp.Compare(x.Request.Ref, y.Request.Ref) })
+	return exchanges[:sort.Search(len(exchanges), func(i int) bool { return exchanges[i].Request.At > a.now })]
 }
 
-func (r *Report) answerTo(m *message) (Answer, State) {
-	answer := Answer{Time: timeOf(m.at), Node: m.node().label(), Request: "write"}
-	if m.round.all {
+func (a *analysis) answerTo(x *exchange.Exchange) (Answer, State) {
+	m, response := x.Request, x.Answer
+	answer := Answer{Time: timeOf(m.At), Node: x.Node().Label(), Request: "write"}
+	if x.Round.All {
 		answer.Request = "stop-all"
 	} else if m.Kind == decode.CancelRequest {
 		answer.Request = "stop"
 	}
-	state, response := Unknown, m.partner
+	state := Unknown
 	switch {
-	case response != nil && response.at <= r.now:
-		answer.Cause, answer.UnknownAreas = cmp.Or(response.Cause, "no cause"), names(response.UnknownAreas, decode.Area.String)
-		if m.wasAccepted() {
+	case response != nil && response.At <= a.now:
+		answer.Cause = cmp.Or(response.Cause, "no cause")
+		answer.UnknownAreas = lists.Map(response.UnknownAreas, decode.Area.String)
+		if x.Accepted() {
 			state = Accepted
-		} else if response.Has(decode.FieldCause) || !response.isResponse() {
+		} else if response.Has(decode.FieldCause) || !response.IsResponse() {
 			state = NotStarted
 		}
-	case response == nil && m.watchedFor(r.a.timeout) && r.now-m.at >= r.a.timeout:
+	case response == nil && min(a.net.Sight.After(m), a.now-m.At) >= a.set.Timeout:
 		answer.Cause = "no response"
 	default:
 		answer.Cause, state = "no response yet", Pending
@@ -128,29 +132,27 @@ func (r *Report) answerTo(m *message) (Answer, State) {
 	return answer, state
 }
 
-const everywhereName = "everywhere"
-
 // areaNames says where a request is for, unless it lists cells.
-func areaNames(m *message) []string {
-	switch s := m.round.reached; {
-	case s.isList() || s.unknown:
+func areaNames(x *exchange.Exchange) []string {
+	s := x.Round.Reached
+	switch {
+	case s.IsList() || s.Unknown:
 		return nil
-	case m.Node.Kind != 0 && m.round.scope.everywhere():
-		return []string{m.Node.String()}
-	case s.everywhere():
-		return []string{everywhereName}
-	default:
-		return names(s.areas, decode.Area.String)
+	case x.Request.Node.Kind != 0 && x.Round.Scope.Everywhere():
+		return []string{x.Request.Node.String()}
+	case s.Everywhere():
+		return []string{"everywhere"}
 	}
+	return lists.Map(s.Areas, decode.Area.String)
 }
 
-func stopAreas(stop *message, targets []string, held map[string]map[*node]holding) {
+func stopAreas(stop *exchange.Exchange, targets []string, held map[string]map[*network.Node]holding) {
 	for area, byNode := range held {
-		h := byNode[stop.node()]
+		h, found := byNode[stop.Node()]
 		_, named := slices.BinarySearch(targets, area)
-		whole := stop.round.reached.everywhere() || stop.round.scope.everywhere() && h.write != nil && routedWithin(h.write, stop)
-		if h.state != unseen && h.state != NotStarted && (named || whole) {
-			byNode[stop.node()] = holding{CancelAccepted, h.write}
+		whole := stop.Round.Reached.Everywhere() || stop.FollowsRoute(h.write)
+		if found && h.state != NotStarted && (named || whole) {
+			byNode[stop.Node()] = holding{CancelAccepted, h.write}
 		}
 	}
 }

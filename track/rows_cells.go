@@ -3,6 +3,8 @@ package track
 import (
 	"iter"
 	"time"
+
+	"github.com/pwsdump/pwsdump/track/internal/life"
 )
 
 // Lifecycle is how one warning fared in one cell, on the hop nearest the air.
@@ -21,67 +23,40 @@ type Lifecycle struct {
 	Broadcasts int
 }
 
-// shown yields the lifecycles that make rows, in order of their first event.
-func (r *Report) shown() iter.Seq[*life] {
-	return func(yield func(*life) bool) {
-		for l := range r.lives.all() {
-			if l.state != unseen && (!r.a.multiHop || !r.seenBelow(l)) && !yield(l) {
+// Cells yields a row for each cell and warning, in order of their first event.
+// The row is reused.
+func (r *Report) Cells() iter.Seq[*Lifecycle] {
+	return func(yield func(*Lifecycle) bool) {
+		var row Lifecycle
+		lives, relayed := r.story.Snapshot, r.net.HasRelays()
+		for l := range lives.All() {
+			if l.State == life.Unseen || relayed && lives.SeenBelow(l) || !r.keep.lifecycle(lives, l) {
+				continue
+			}
+			row = r.cellRow(lives, l)
+			if !yield(&row) {
 				return
 			}
 		}
 	}
 }
 
-func (r *Report) seenBelow(l *life) bool {
-	c := r.a.cellOf(l)
-	for h := c.hop + 1; h < hops; h++ {
-		if below := r.a.findCell(cellKey{c.id, c.nid, h}); below != nil {
-			if other := r.a.findIn(r.lives, below, l.warning); other != nil && other.state != unseen {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// Cells yields a row for each cell and warning. The row is reused.
-func (r *Report) Cells() iter.Seq[*Lifecycle] {
-	return func(yield func(*Lifecycle) bool) {
-		var row Lifecycle
-		for l := range r.shown() {
-			if r.keepsLife(l) {
-				if r.fill(&row, l); !yield(&row) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func (r *Report) fill(row *Lifecycle, l *life) {
-	c, m := r.a.cellOf(l), r.a.message(l.latest)
-	*row = Lifecycle{
-		Cell: r.cellName(c), WarningID: idOf(r.a.warningOfLife(l)), State: l.state, Inferred: l.is(isInferred),
-		Node: r.a.nodeFor(c, m, l.is(fromRound)).label(), Protocol: m.Protocol.String(),
+func (a *analysis) cellRow(lives *life.Store, l *life.Lifecycle) Lifecycle {
+	c, latest := lives.Cell(l), lives.Latest(l)
+	row := Lifecycle{
+		Cell: a.cellName(c), WarningID: idOf(lives.Warning(l)), State: State(l.State), Inferred: latest.Input.Inferred(),
+		Node: a.nodeFor(c, latest).Label(), Protocol: a.net.Message(latest.Message).Protocol.String(),
 		OnAir: Absent, Broadcasts: Absent,
 	}
-	if l.firstStart != 0 {
-		row.Started, row.OnAir = timeOf(r.a.message(l.firstStart).at), time.Duration(l.onAir)
+	if l.EverOnAir() {
+		row.Started = timeOf(lives.FirstStart(l).At)
+		row.OnAir = time.Duration(lives.OnAir(l, a.present()))
 	}
-	if l.state == Broadcasting {
-		row.OnAir += time.Duration(r.onAirUntil(l) - r.a.message(l.start).at)
-	} else if l.ended != 0 {
-		row.Ended = timeOf(l.ended)
+	if lives.Ended(l) != 0 {
+		row.Ended = timeOf(lives.Ended(l))
 	}
-	if l.is(hasCount) {
-		row.Broadcasts = int(l.broadcasts)
+	if count, reported := l.Broadcasts(); reported {
+		row.Broadcasts = count
 	}
-}
-
-// onAirUntil is the last moment at which a lifecycle is known to be on air.
-func (r *Report) onAirUntil(l *life) int64 {
-	if l.state != Broadcasting {
-		return l.ended
-	}
-	return max(min(r.now, r.a.summary.End), r.a.message(l.start).at)
+	return row
 }

@@ -1,8 +1,12 @@
 package track
 
 import (
+	"cmp"
 	"iter"
 	"time"
+
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
 
 // Finding is one breach of a rule.
@@ -28,8 +32,8 @@ type Finding struct {
 // Findings yields the findings by time.
 func (r *Report) Findings() iter.Seq[*Finding] {
 	return func(yield func(*Finding) bool) {
-		for _, f := range r.a.findings {
-			if r.keepsFinding(f) && !yield(r.findingRow(f)) {
+		for _, f := range r.findings {
+			if r.keep.finding(f) && !yield(r.findingRow(f)) {
 				return
 			}
 		}
@@ -38,34 +42,32 @@ func (r *Report) Findings() iter.Seq[*Finding] {
 
 // Worst is the highest severity of all findings, whatever the filter.
 func (r *Report) Worst() (worst Severity, found bool) {
-	for _, f := range r.a.findings {
-		worst = max(worst, f.severity)
+	for _, f := range r.findings {
+		worst = max(worst, Severity(f.Severity))
 	}
-	return worst, len(r.a.findings) > 0
+	return worst, len(r.findings) > 0
 }
 
-func (r *Report) findingRow(f *finding) *Finding {
+func (a *analysis) findingRow(f *rules.Finding) *Finding {
 	row := &Finding{
-		Rule: f.rule.ID, Severity: f.severity, Certain: !f.uncertain, Time: timeOf(f.place.at),
-		Place: Place{r.a.summary.Files[f.place.file].Name, f.place.frame}, WarningID: idOf(f.warning),
-		Node: f.blamed.label(), Summary: f.summary, Spec: ours,
+		Rule: f.Rule.ID, Severity: Severity(f.Severity), Certain: !f.Uncertain, Time: timeOf(f.Place.At),
+		Place: a.place(f.Place.File, f.Place.Frame), WarningID: idOf(f.Warning),
+		Node: f.Blamed.Label(), Summary: f.Summary, Spec: rules.Ours, Cells: lists.Map(f.Cells, a.cellName),
 	}
-	if m := f.message; m != nil {
-		row.Protocol = m.Protocol.String()
-		if clause, applies := f.rule.clauses[m.Protocol]; applies {
-			row.Spec = clause
-		}
-		if row.Peer = m.node().label(); f.blamed == m.node() {
-			row.Peer = m.link.upper.label()
-		}
-	} else {
+	m := f.Message
+	if m == nil {
 		row.Evidence = []Place{row.Place}
+		return row
 	}
-	for _, c := range f.cells {
-		row.Cells = append(row.Cells, r.cellName(c))
+	row.Protocol = m.Protocol.String()
+	row.Spec = cmp.Or(f.Rule.Clauses[m.Protocol], rules.Ours)
+	row.Peer = m.Lower().Label()
+	if f.Blamed == m.Lower() {
+		row.Peer = m.Link.Upper.Label()
 	}
-	for _, m := range f.evidence {
-		row.Evidence, row.Messages = append(row.Evidence, r.placeOf(m)), append(row.Messages, int(m.ref))
+	for _, cited := range f.Evidence {
+		row.Evidence = append(row.Evidence, a.placeOf(cited))
+		row.Messages = append(row.Messages, int(cited.Ref))
 	}
 	return row
 }

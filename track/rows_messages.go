@@ -4,8 +4,10 @@ import (
 	"iter"
 	"time"
 
-	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
+	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
 
 // MessageRow is a message with its place in the story.
@@ -32,11 +34,12 @@ type Party struct {
 	Level int
 }
 
-func (n *node) party() Party { return Party{n.label(), n.name, n.role(), n.level()} }
+func partyOf(n *network.Node) Party { return Party{n.Label(), n.Name, n.Role(), n.Level()} }
 
-func messageID(m decode.Message, request *decode.Body) WarningID {
+// namedIn is the warning that a message names, or that its request names for it.
+func namedIn(m *network.Message, request *decode.Body) WarningID {
 	body := m.Body
-	if hopOf(m.Protocol) == hopDU && request != nil && (m.Kind == decode.WriteResponse || m.Kind == decode.CancelResponse) {
+	if m.Traits().PairBy == network.ByTransaction && request != nil && m.IsResponse() {
 		body = request
 	}
 	id := WarningID{Absent, Absent, body.NID.String()}
@@ -49,28 +52,32 @@ func messageID(m decode.Message, request *decode.Body) WarningID {
 	return id
 }
 
-func (r *Report) messageRow(m *message) MessageRow {
+func (a *analysis) messageRow(m *network.Message) MessageRow {
 	var request *decode.Body
-	if m.partner != nil && !m.mismatched {
-		request = m.partner.Body
+	x := a.set.Of(m)
+	if x != nil && !x.Mismatched {
+		request = x.Request.Body
 	}
 	return MessageRow{
-		Message: m.Message, Number: int(m.ref), At: timeOf(m.Time), Place: r.placeOf(m), Warning: messageID(m.Message, request),
-		Sender: m.sender().party(), Receiver: m.receiver().party(),
+		Message: m.Message, Number: int(m.Ref), At: timeOf(m.Time), Place: a.placeOf(m), Warning: namedIn(m, request),
+		Sender: partyOf(m.Sender()), Receiver: partyOf(m.Receiver()),
 	}
 }
 
 // Message gives the row with that number, whatever the filter.
-func (r *Report) Message(number int) MessageRow { return r.messageRow(r.a.message(ref(number))) }
+func (r *Report) Message(number int) MessageRow {
+	return r.messageRow(r.net.Message(network.Ref(number)))
+}
 
 // Messages yields the messages that the filter picks by what they say. The row
 // is reused.
 func (r *Report) Messages() iter.Seq[*MessageRow] {
 	return func(yield func(*MessageRow) bool) {
 		var row MessageRow
-		touched := r.touched()
-		for _, m := range r.a.messages {
-			if row = r.messageRow(m); r.keepsID(row.Warning) && r.keepsMessage(m, touched, byCell) && !yield(&row) {
+		keeps := r.keep.messages(byCell)
+		for _, m := range r.net.Messages {
+			row = r.messageRow(m)
+			if r.keep.filter.Keeps(row.Warning) && keeps(m) && !yield(&row) {
 				return
 			}
 		}
@@ -82,61 +89,28 @@ func (r *Report) Messages() iter.Seq[*MessageRow] {
 // without naming it, and the context of the nodes involved. The row is reused.
 func (r *Report) Story() iter.Seq[*MessageRow] {
 	return func(yield func(*MessageRow) bool) {
-		findings := map[*message][]*finding{}
-		for _, f := range r.a.findings {
-			if r.keepsFinding(f) {
-				findings[f.message] = append(findings[f.message], f)
-			}
+		findings := map[*network.Message][]*rules.Finding{}
+		for _, f := range lists.Filter(r.findings, r.keep.finding) {
+			findings[f.Message] = append(findings[f.Message], f)
 		}
-		touched := r.touched()
-		bears := func(m *message) bool { return findings[m] != nil || r.keepsMessage(m, touched, byCell|byWarning) }
-		involved := map[*link]bool{}
-		for _, m := range r.a.messages {
-			if r.filtered && bears(m) {
-				involved[m.link] = true
+		keeps := r.keep.messages(byCell | byWarning)
+		bears := func(m *network.Message) bool { return findings[m] != nil || keeps(m) }
+		involved := map[*network.Link]bool{}
+		for _, m := range r.net.Messages {
+			if r.keep.filtered && bears(m) {
+				involved[m.Link] = true
 			}
 		}
 		var row MessageRow
-		for _, m := range r.a.messages {
-			if !bears(m) && (m.Kind < decode.Setup || !involved[m.link] || !r.during(m.at, m.at)) {
+		for _, m := range r.net.Messages {
+			if !bears(m) && (m.Kind < decode.Setup || !involved[m.Link] || !r.keep.during(m.At, m.At)) {
 				continue
 			}
 			row = r.messageRow(m)
-			for _, f := range findings[m] {
-				row.Findings = append(row.Findings, r.findingRow(f))
-			}
+			row.Findings = lists.Map(findings[m], r.findingRow)
 			if !yield(&row) {
 				return
 			}
 		}
 	}
-}
-
-// Live makes rows of messages as they come, before any analysis. The zero value
-// is ready.
-type Live struct {
-	requests map[liveKey]*decode.Body
-	count    int
-}
-
-type liveKey struct {
-	association *capture.Association
-	kind        decode.Kind
-	transaction uint16
-}
-
-// Row describes the next message, which is from the named file.
-func (l *Live) Row(m decode.Message, file string) *MessageRow {
-	var request *decode.Body
-	if wrapped := (message{Message: m}); hopOf(m.Protocol) == hopDU && m.Has(decode.FieldTransaction) {
-		key := liveKey{m.Association(), wrapped.requestKind(), m.TransactionID}
-		if wrapped.isRequest() {
-			put(&l.requests, key, m.Body)
-		} else if wrapped.isResponse() {
-			request = l.requests[key]
-			delete(l.requests, key)
-		}
-	}
-	l.count++
-	return &MessageRow{Message: m, Number: l.count, At: timeOf(m.Time), Place: Place{file, m.Frame}, Warning: messageID(m, request)}
 }

@@ -2,10 +2,13 @@ package track
 
 import (
 	"iter"
+	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 // NodeRow is one box, as one protocol shows it.
@@ -21,47 +24,41 @@ type NodeRow struct {
 // Nodes yields the nodes from the CBC down, and by their first message.
 func (r *Report) Nodes() iter.Seq[*NodeRow] {
 	return func(yield func(*NodeRow) bool) {
-		requests, times := map[*node]int{}, map[*node][]int64{}
-		for _, m := range r.a.messages {
-			if m.isRequest() {
-				if requests[m.node()]++; m.partner != nil {
-					times[m.node()] = append(times[m.node()], m.partner.at-m.at)
-				}
+		requests, times := make([]int, len(r.net.Nodes)), make([][]int64, len(r.net.Nodes))
+		for x := range r.set.All() {
+			n := x.Node().Number
+			requests[n]++
+			if x.Answer != nil {
+				times[n] = append(times[n], x.Answer.At-x.Request.At)
 			}
 		}
-		kept := r.keptNodes()
-		nodes := slices.Clone(r.a.nodes)
-		slices.SortStableFunc(nodes, func(x, y *node) int { return x.level() - y.level() })
+		kept := r.keep.nodeRows()
+		nodes := slices.Clone(r.net.Nodes)
+		slices.SortStableFunc(nodes, func(x, y *network.Node) int { return x.Level() - y.Level() })
 		for _, n := range nodes {
-			if (kept == nil || kept[n]) && !yield(r.nodeRow(n, requests[n], times[n])) {
+			if (kept == nil || kept[n]) && !yield(r.nodeRow(n, requests[n.Number], times[n.Number])) {
 				return
 			}
 		}
 	}
 }
 
-// level is a node's place on the way from the CBC to the air.
-func (n *node) level() int {
-	if n.upper {
-		return 2 * int(hopOf(n.protocol))
+func (a *analysis) nodeRow(n *network.Node, requests int, times []int64) *NodeRow {
+	row := &NodeRow{
+		Node: n.Label(), Name: n.Name, Role: n.Role(), Protocol: n.Traits.Protocol.String(), Addresses: lists.Map(n.Addresses, netip.Addr.String),
+		Requests: requests, Answered: len(times),
 	}
-	return 2*int(hopOf(n.protocol)) + 1
-}
-
-func (r *Report) nodeRow(n *node, requests int, times []int64) *NodeRow {
-	row := &NodeRow{Node: n.label(), Name: n.name, Role: n.role(), Protocol: n.protocol.String(), Requests: requests, Answered: len(times)}
 	row.Fastest, row.Median, row.Slowest = spread(times)
-	for _, address := range n.addresses {
-		row.Addresses = append(row.Addresses, address.String())
-	}
-	areas := slices.Clone(n.areas)
-	for _, c := range distinct(n.cells) {
-		if c.owner == n {
-			if row.Cells = append(row.Cells, r.cellName(c)); c.area != 0 {
-				areas.add(c.area)
-			}
+	areas := slices.Clone(n.Areas)
+	for _, c := range network.Distinct(n.Cells) {
+		if c.Owner != n {
+			continue
+		}
+		row.Cells = append(row.Cells, a.cellName(c))
+		if c.Area != 0 {
+			areas.Add(c.Area)
 		}
 	}
-	row.TrackingAreas = names(slices.DeleteFunc(areas, isEmergency), decode.Area.String)
+	row.TrackingAreas = lists.Map(lists.Filter(areas, network.IsTracking), decode.Area.String)
 	return row
 }

@@ -3,6 +3,9 @@ package track
 import (
 	"iter"
 	"time"
+
+	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 // Event is one step in the life of a warning in a cell.
@@ -21,45 +24,50 @@ type Event struct {
 func (r *Report) Timeline() iter.Seq[*Event] {
 	return func(yield func(*Event) bool) {
 		var row Event
-		var current *batch
-		var m *message
-		for b, l := range r.a.eachEvent() {
-			if b != current {
-				current, m = b, r.a.message(b.message)
-				row = Event{
-					Time: timeOf(b.at), Place: r.placeOf(m), Protocol: m.Protocol.String(), Event: eventNames[b.event],
-					Inferred: inferences[b.input] != "", Detail: r.a.detail(b, m),
-				}
-			}
-			c, w := r.a.cellOf(l), r.a.warningOfLife(l)
-			n := r.a.nodeFor(c, m, b.fromRound)
-			if !r.during(b.at, b.at) || !r.keepsWarning(w) || !r.keepsCell(c) || !r.keepsNodeFor(c, n, m) {
+		var current *life.Step
+		lives := r.story.Lives
+		for step, l := range lives.Events() {
+			c, w := lives.Cell(l), lives.Warning(l)
+			if !r.keep.during(step.At, step.At) || !r.keep.warning(w) || !r.keep.cell(c) || !r.keep.nodeAt(c, step) {
 				continue
 			}
-			if row.Node, row.Cell, row.WarningID = n.label(), r.cellName(c), idOf(w); !yield(&row) {
+			if step != current {
+				current = step
+				row = r.eventRow(step)
+			}
+			row.Node, row.Cell, row.WarningID = r.nodeFor(c, step).Label(), r.cellName(c), idOf(w)
+			if !yield(&row) {
 				return
 			}
 		}
 	}
 }
 
-func (a *analysis) detail(b *batch, m *message) string {
-	request := m.request()
-	switch {
-	case b.input == displaced:
-		return "by " + a.warningOf(m).String()
-	case b.input == refused && m.Cause != "":
-		return "refused: " + m.Cause
-	case b.event == cancelled || b.event == cancelRequested:
-		if request != nil && request.round.all {
-			return "cancel-all"
-		}
-	case b.event == started && request == nil:
-		return "the request was not captured"
-	case b.event <= reloaded && request != nil && request.SIB != 0:
-		return sibNames[request.SIB]
+// eventRow has what the events of a step share.
+func (a *analysis) eventRow(step *life.Step) Event {
+	m := a.net.Message(step.Message)
+	return Event{
+		Time: timeOf(step.At), Place: a.placeOf(m), Protocol: m.Protocol.String(), Event: step.Event.String(),
+		Inferred: step.Input.Inferred(), Detail: a.detail(step, m),
 	}
-	return inferences[b.input] + stated[b.input]
+}
+
+func (a *analysis) detail(step *life.Step, m *network.Message) string {
+	x := a.set.Of(m)
+	cancels := step.Event == life.EventCancelled || step.Event == life.EventCancelRequested
+	switch {
+	case step.Input == life.Displaced:
+		return "by " + a.set.WarningOf(m).String()
+	case step.Input == life.Refused && m.Cause != "":
+		return "refused: " + m.Cause
+	case cancels && x != nil && x.Round.All:
+		return "cancel-all"
+	case step.Event == life.EventStarted && x == nil:
+		return "the request was not captured"
+	case step.Event <= life.EventReloaded && x != nil && x.Request.SIB != 0:
+		return sibNames[x.Request.SIB]
+	}
+	return step.Input.Explanation()
 }
 
 var sibNames = map[uint8]string{6: "SIB6", 7: "SIB7", 8: "SIB8", 10: "SIB10", 11: "SIB11", 12: "SIB12"}

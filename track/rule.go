@@ -3,7 +3,9 @@ package track
 import (
 	"slices"
 
-	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
+	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
 
 // Severity is how much a finding matters.
@@ -11,9 +13,9 @@ type Severity uint8
 
 // The severities, from the least.
 const (
-	Info Severity = iota
-	Warning
-	Error
+	Info    = Severity(rules.Info)
+	Warning = Severity(rules.Warning)
+	Error   = Severity(rules.Error)
 )
 
 func (s Severity) String() string { return [...]string{"info", "warning", "error"}[s] }
@@ -30,23 +32,7 @@ type Rule struct {
 	Causes string
 	Check  string
 
-	clauses clauses
-}
-
-// clauses has, for each protocol to which a rule applies, the clause behind it.
-type clauses map[decode.Protocol]string
-
-// ours stands where no specification says so.
-const ours = "pwsdump's own rule"
-
-var allProtocols = []decode.Protocol{decode.SBcAP, decode.S1AP, decode.NGAP, decode.F1AP, decode.W1AP}
-
-func everywhere(clause string) clauses {
-	all := clauses{}
-	for _, p := range allProtocols {
-		all[p] = clause
-	}
-	return all
+	clauses rules.Clauses
 }
 
 // Clause is the basis of a rule on some protocols.
@@ -57,37 +43,24 @@ type Clause struct {
 
 // Clauses says where the rule applies, and on what basis.
 func (r Rule) Clauses() (list []Clause) {
-	for _, p := range allProtocols {
-		text, applies := r.clauses[p]
+	for _, t := range network.AllTraits {
+		text, applies := r.clauses[t.Protocol]
 		if !applies {
 			continue
 		}
 		at := slices.IndexFunc(list, func(c Clause) bool { return c.Text == text })
 		if at < 0 {
-			at, list = len(list), append(list, Clause{Text: text})
+			at = len(list)
+			list = append(list, Clause{Text: text})
 		}
-		list[at].Protocols = append(list[at].Protocols, p.Title())
+		list[at].Protocols = append(list[at].Protocols, t.Protocol.Title())
 	}
 	return list
 }
 
 // Rules lists every rule.
 func Rules() []Rule {
-	var all []Rule
-	for _, r := range rules {
-		all = append(all, *r)
-	}
-	return all
-}
-
-var rules = []*Rule{
-	&duplicateSerial, &duplicateRequest, &serialReused, &sameTextNewSerial,
-	&missingCompletedList, &cellNotStarted, &cellOutsideArea, &cellUnaccounted,
-	&neverBroadcast, &concurrentIndicator, &warningDisplaced, &emptyWarning, &malformedContent,
-	&noResponse, &slowResponse, &unexpectedResponse, &responseMismatch,
-	&cancelNotConfirmed, &cancelWrongSerial, &cancelAllCount, &broadcastCount,
-	&missingNotification, &unexpectedCancelledList, &sibMismatch,
-	&pwsFailure, &notReloaded, &staleReload,
-	&errorIndication, &malformedPDU, &missingMandatoryIE, &duplicateIE, &ieOrder, &unknownIE, &captureGap,
-	&requestRejected, &unknownTrackingArea, &notForwarded, &changedInRelay, &overstatedCompletion, &clockSkew,
+	return lists.Map(rules.All, func(r *rules.Rule) Rule {
+		return Rule{r.ID, Severity(r.Severity), r.Title, r.Fires, r.Effect, r.Causes, r.Check, r.Clauses}
+	})
 }

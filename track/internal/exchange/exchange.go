@@ -1,0 +1,115 @@
+// Package exchange is the second stage of track. It joins each request with its
+// answer, the copies of a request that go to many nodes, and a request with
+// those that relay it on the next hop.
+package exchange
+
+import (
+	"iter"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
+)
+
+// Exchange is one request on one link, with what came back.
+type Exchange struct {
+	Request *network.Message
+	// Answer is the response, or an Error Indication in its place, or nil.
+	Answer *network.Message
+	Round  *Round
+	// previous is the latest earlier exchange on the link.
+	previous *Exchange
+	// Mismatched is set if the answer names another request.
+	Mismatched bool
+}
+
+// Node is the receiver of the request.
+func (x *Exchange) Node() *network.Node { return x.Request.Lower() }
+
+// Response is the answer, unless that is an Error Indication.
+func (x *Exchange) Response() *network.Message {
+	if x.Answer != nil && x.Answer.IsResponse() {
+		return x.Answer
+	}
+	return nil
+}
+
+// Accepted reports whether a relay took the request.
+func (x *Exchange) Accepted() bool { return x.Response() != nil && x.Answer.Accepted }
+
+// Copies is x and the same request to the same node through other links. It is
+// nil for a node with one link.
+func (x *Exchange) Copies() []*Exchange { return x.Round.byNode[x.Node()] }
+
+// IsFirstCopy reports whether no other link brought the node the request before.
+func (x *Exchange) IsFirstCopy() bool {
+	copies := x.Copies()
+	return copies == nil || copies[0] == x
+}
+
+// StopsNothing knows an F1 cancel that selects no warning (TS 38.473 §8.5.2.3).
+func (x *Exchange) StopsNothing() bool {
+	m := x.Request
+	return m.Kind == decode.CancelRequest && m.Traits().Notifies && m.Lacks(decode.FieldNotification|decode.FieldCancelAll)
+}
+
+// Set is the exchanges of a capture, and the warnings that they are about.
+type Set struct {
+	Net *network.Network
+	network.Limits
+	// Warnings are in order of their first message.
+	Warnings []*Warning
+	// StopAlls are the rounds in which a CBC stops every warning.
+	StopAlls []*Round
+	// Orphans are the responses that answer no request in the capture.
+	Orphans []*network.Message
+	// NamelessStops are the answers that stopped a warning, though nothing says which.
+	NamelessStops []*network.Message
+	Relays        Relays
+
+	exchanges lists.Slab[Exchange]
+	// numbers has, by Ref, the exchange that a message belongs to.
+	numbers []int32
+	byKey   map[WarningKey]*Warning
+	scratch network.Listing
+}
+
+// Build pairs and groups the messages of a network.
+func Build(net *network.Network, limits network.Limits) *Set {
+	set := &Set{Net: net, Limits: limits}
+	set.pair()
+	set.formRounds()
+	set.Relays.index(set)
+	return set
+}
+
+// All yields the exchanges in order of their requests.
+func (set *Set) All() iter.Seq[*Exchange] { return set.exchanges.All() }
+
+// Of is the exchange that a message begins, answers or follows from, or nil.
+func (set *Set) Of(m *network.Message) *Exchange {
+	if m == nil {
+		return nil
+	}
+	return set.At(m.Ref)
+}
+
+// At is Of for a message's number, which may be 0.
+func (set *Set) At(r network.Ref) *Exchange {
+	if set.numbers[r] == 0 {
+		return nil
+	}
+	return set.exchanges.At(set.numbers[r])
+}
+
+// Partner is a request's answer, or the request of an answer or indication, or nil.
+func (set *Set) Partner(m *network.Message) *network.Message {
+	x := set.Of(m)
+	switch {
+	case x == nil:
+		return nil
+	case x.Request == m:
+		return x.Answer
+	}
+	return x.Request
+}

@@ -1,0 +1,103 @@
+package life
+
+import (
+	"iter"
+
+	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
+)
+
+// Cause is when and why lifecycles change.
+type Cause struct {
+	At int64
+	// Message states it, or is what it is inferred from.
+	Message network.Ref
+	// FromRound is set if that speaks of a whole list, not of the cell's own node.
+	FromRound bool
+}
+
+func causedBy(m *network.Message) Cause { return Cause{At: m.At, Message: m.Ref} }
+
+// Step is one transition, of lifecycles whose numbers follow each other, as
+// those of one list mostly do.
+type Step struct {
+	At          int64
+	Message     network.Ref
+	first, last int32
+	Input       Input
+	Event       Event
+	FromRound   bool
+}
+
+// apply is the one place where a state changes. It reports whether the input
+// had any effect.
+func (s *Store) apply(l *Lifecycle, on Input, why Cause) bool {
+	t := next[on][l.State]
+	if t == nil {
+		return false
+	}
+	step := s.record(l, Step{At: why.At, Message: why.Message, FromRound: why.FromRound, Input: on, Event: t.event})
+	if t.to == unchanged {
+		return true
+	}
+	// What was only taken to have ended was on air until its cancel after all.
+	stillToEnd := l.end == 0 || l.EndedAs == CancelAccepted || l.EndedAs == Unknown
+	switch {
+	case l.State == Broadcasting, t.to == Cancelled && stillToEnd:
+		l.end, l.EndedAs = step, t.to
+	case t.to == Broadcasting:
+		s.beginSpell(l, why.Message)
+	}
+	l.State, l.latest = t.to, step
+	if mayBeOnAir.Has(l.State) && !l.is(isActive) {
+		c := s.cells.At(l.cell)
+		l.nextActive, c.active = c.active, l.number
+		l.set(isActive, true)
+	}
+	return true
+}
+
+func (s *Store) applyAll(cells []*network.Cell, w *exchange.Warning, on Input, why Cause) {
+	for _, c := range cells {
+		s.apply(s.ensure(c, w), on, why)
+	}
+}
+
+func (s *Store) beginSpell(l *Lifecycle, confirmation network.Ref) {
+	if l.start != 0 {
+		lists.Put(&s.earlier, l.number, pastSpells{s.FirstStart(l).Ref, s.OnAir(l, 0)})
+		l.set(isResumed, true)
+	}
+	l.start, l.end, l.EndedAs = confirmation, 0, Unseen
+	l.set(hasCount, false)
+}
+
+// record adds l to the latest step if it continues that, and returns the step's number.
+func (s *Store) record(l *Lifecycle, step Step) int32 {
+	if s.steps.Len() > 0 {
+		latest := s.steps.At(s.steps.Len())
+		step.first, step.last = latest.first, l.number-1
+		if *latest == step {
+			latest.last++
+			return s.steps.Len()
+		}
+	}
+	step.first, step.last = l.number, l.number
+	added, number := s.steps.Add()
+	*added = step
+	return number
+}
+
+// Events yields the timeline in order.
+func (s *Store) Events() iter.Seq2[*Step, *Lifecycle] {
+	return func(yield func(*Step, *Lifecycle) bool) {
+		for step := range s.steps.All() {
+			for number := step.first; number <= step.last && step.Event != Silent; number++ {
+				if !yield(step, s.lives.At(number)) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,43 @@
+package lists
+
+import "slices"
+
+// Set is a sorted set that is small, or mostly grows at its end.
+type Set[T ~uint64] []T
+
+// NewSet copies items into a set.
+func NewSet[T ~uint64](items []T) Set[T] {
+	sorted := slices.Clone(items)
+	slices.Sort(sorted)
+	return slices.Compact(sorted)
+}
+
+// Has reports whether item is a member.
+func (s Set[T]) Has(item T) bool {
+	_, found := slices.BinarySearch(s, item)
+	return found
+}
+
+// Intersects reports whether the sets share a member.
+func (s Set[T]) Intersects(other Set[T]) bool {
+	if len(s) > len(other) {
+		s, other = other, s
+	}
+	return slices.ContainsFunc(s, other.Has)
+}
+
+// Between gives the places of the members from first to last.
+func (s Set[T]) Between(first, last T) (from, to int) {
+	from, _ = slices.BinarySearch(s, first)
+	length, _ := slices.BinarySearch(s[from:], last+1)
+	return from, from + length
+}
+
+// Add makes item a member, and reports whether it is new.
+func (s *Set[T]) Add(item T) bool {
+	at, found := slices.BinarySearch(*s, item)
+	if !found {
+		*s = slices.Insert(*s, at, item)
+	}
+	return !found
+}

@@ -1,0 +1,129 @@
+package network
+
+import (
+	"slices"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+)
+
+// ReportedCell is the cell at place i of a message from below.
+func (net *Network) ReportedCell(m *Message, i int) *Cell {
+	nid := m.NID
+	if len(net.unechoed) > 0 && nid == 0 {
+		nid = net.unechoed[m]
+	}
+	// A node mostly lists its cells in the same order, which saves the look-up.
+	known := m.Lower().Cells
+	if i < len(known) && known[i].ID == m.Cells[i] && known[i].NID == nid {
+		return known[i]
+	}
+	return net.Cells.Ensure(m.Cells[i], nid, m.Link.Traits)
+}
+
+// Learn takes in what a message from below says of its node, and returns the
+// cells that it lists. The result is valid until the next call.
+func (net *Network) Learn(m *Message) *Listing {
+	n := m.Lower()
+	var shared []decode.Area
+	if m.Kind == decode.Restart {
+		shared = areasOfEveryCell(m)
+	}
+	net.listing.Reset()
+	for i := range m.Cells {
+		c := net.ReportedCell(m, i)
+		net.own(n, c)
+		net.listing.Add(c)
+		net.Cells.Locate(c, m.AreaOf(i))
+		for _, area := range shared {
+			net.Cells.Locate(c, area)
+		}
+	}
+	if m.Link.Cells == Picked || m.Has(decode.FieldServed) {
+		for _, area := range m.Areas {
+			n.Areas.Add(area)
+		}
+	}
+	return &net.listing
+}
+
+// areasOfEveryCell gives the areas of a restart that must be each cell's.
+func areasOfEveryCell(m *Message) []decode.Area {
+	tracking := len(lists.Filter(m.Areas, IsTracking))
+	return lists.Filter(m.Areas, func(area decode.Area) bool {
+		return IsTracking(area) && tracking == 1 || IsEmergency(area) && len(m.Cells) == 1
+	})
+}
+
+// adoption is a cell among those of a node that was not the first to report it.
+type adoption struct {
+	node *Node
+	cell *Cell
+}
+
+func (net *Network) own(n *Node, c *Cell) {
+	if c.Owner == n {
+		return
+	}
+	if c.Ownership == Relayed {
+		if c.Owner == nil {
+			net.Cells.addRelayed(c)
+		}
+		c.Owner = n
+		return
+	}
+	c.Owner = n
+	if c.Reporter != n && !net.adopted[adoption{n, c}] {
+		lists.Put(&net.adopted, adoption{n, c}, true)
+		n.Cells = append(n.Cells, c)
+	}
+	if !n.hasByID(c.ID) && n.sites.Add(c.ID.Site().First) {
+		net.attachInventory(n, c.ID.Site())
+	}
+}
+
+// Configure takes in a Setup or a configuration update.
+func (net *Network) Configure(m *Message) {
+	n := m.Lower()
+	if m.Has(decode.FieldAreas) {
+		n.Areas = slices.DeleteFunc(n.Areas, IsTracking)
+		n.Configured = true
+	}
+	listsAllCells := m.Kind == decode.Setup && m.Link.Cells == Addressed && (m.Has(decode.FieldServed) || m.Lacks(decode.FieldServed))
+	if listsAllCells {
+		n.Areas = nil
+		for _, c := range n.Cells {
+			n.disown(c)
+		}
+	}
+	for _, id := range m.RemovedCells {
+		n.disown(net.Cells.Find(CellKey{ID: id, Hop: m.Hop()}))
+	}
+	net.Learn(m)
+	if !m.Has(decode.FieldAreas) {
+		return
+	}
+	// A cell whose tracking area is gone is now in another, or gone too.
+	for _, c := range n.Cells {
+		if c.Owner == n && !n.Areas.Has(c.Area) {
+			c.Area = 0
+		}
+	}
+}
+
+func (n *Node) disown(c *Cell) {
+	if c != nil && c.Owner == n {
+		c.Owner = nil
+	}
+}
+
+// owns reports whether a listed cell counts as the node's.
+func (net *Network) owns(n *Node, c *Cell) bool {
+	switch {
+	case c.Owner == n || n.hasByID(c.ID):
+		return true
+	case n.ID.Kind != 0 || c.Owner != nil || !n.sites.Has(c.ID.Site().First):
+		return false
+	}
+	return c.Reporter == nil && net.nodeWithPrefix(c.ID) == nil || net.Holder(c) == n
+}

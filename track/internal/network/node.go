@@ -1,0 +1,116 @@
+package network
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+)
+
+// Node is a box at the end of one or more links of one protocol.
+type Node struct {
+	Traits    *Traits
+	ID        decode.Node
+	Name      string
+	Addresses []netip.Addr
+	// Links are those of a lower node.
+	Links []*Link
+	// Sample is the first cell that it ever reports.
+	Sample decode.Cell
+	// Number is its place in Network.Nodes.
+	Number  int32
+	IsUpper bool
+
+	// Configured is set once a Setup has given all its tracking areas.
+	Configured bool
+	// Areas are those that it has shown so far.
+	Areas lists.Set[decode.Area]
+	// Cells are all that are ever its own. Cell.Owner says which are now.
+	Cells []*Cell
+	// sites has the first cell of each site in which it has reported a cell
+	// that its ID does not account for.
+	sites lists.Set[decode.Cell]
+
+	setups []int64
+	label  string
+}
+
+// Role is what the specifications call such a node.
+func (n *Node) Role() string {
+	switch {
+	case n.IsUpper:
+		return n.Traits.UpperRole
+	case n.ID.Kind == ident.GNB:
+		return "gNB"
+	case n.ID.Kind == ident.NgENB:
+		return "ng-eNB"
+	}
+	return n.Traits.LowerRole
+}
+
+// Label is the node's ID, else its address, else, in a trace without addresses,
+// its role. That of nil is empty.
+func (n *Node) Label() string {
+	switch {
+	case n == nil:
+		return ""
+	case n.label != "":
+	case n.ID.Kind != 0:
+		n.label = n.ID.String()
+	case len(n.Addresses) > 0:
+		n.label = n.Addresses[0].String()
+	default:
+		n.label = strings.ReplaceAll(strings.ToLower(n.Role()), " ", "-")
+	}
+	return n.label
+}
+
+// String names the node in a sentence.
+func (n *Node) String() string {
+	text := n.Label()
+	if n.ID.Kind == 0 && len(n.Addresses) == 0 {
+		text = "the " + n.Role()
+	} else if n.ID.Kind == 0 {
+		text = n.Role() + " " + text
+	}
+	if n.Name != "" {
+		text += " (" + n.Name + ")"
+	}
+	return text
+}
+
+// Level is its place on the way from the CBC to the air: an even one is the
+// upper end of a hop, and the next its lower end.
+func (n *Node) Level() int {
+	if n.IsUpper {
+		return 2 * int(n.Traits.Hop)
+	}
+	return 2*int(n.Traits.Hop) + 1
+}
+
+// Identified reports whether anything so far shows which cells are the node's.
+func (n *Node) Identified() bool {
+	_, ranged := n.ID.Cells()
+	return ranged || len(n.sites) > 0
+}
+
+// Anonymous reports whether nothing in the whole capture shows that.
+func (n *Node) Anonymous() bool { return n.Sample == 0 && !n.Identified() }
+
+// HasSetup reports whether the capture has a Setup of the node.
+func (n *Node) HasSetup() bool { return len(n.setups) > 0 }
+
+func (n *Node) hasByID(c decode.Cell) bool {
+	own, ranged := n.ID.Cells()
+	return ranged && own.Has(c)
+}
+
+func (n *Node) addAddress(a netip.Addr) {
+	const most = 16
+	if a.IsValid() && len(n.Addresses) < most && !slices.Contains(n.Addresses, a) {
+		n.Addresses = append(n.Addresses, a)
+	}
+}

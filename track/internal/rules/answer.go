@@ -1,0 +1,112 @@
+package rules
+
+import (
+	"fmt"
+
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/network"
+)
+
+var answerRules = []*Rule{&noResponse, &slowResponse, &unexpectedResponse, &responseMismatch}
+
+var noResponse = Rule{
+	ID: "no-response", Severity: Error, Clauses: answerDue("; the time limit is pwsdump's own"),
+	Title:  "A request was not answered",
+	Fires:  "No response came, and the capture of that link outlasts the timeout. It is not certain where TSNs show that the capture missed packets.",
+	Effect: "Nothing shows that the warning was started, or stopped, in that node's cells.",
+	Causes: "A node that is down or overloaded, or does not support the procedure; a broken link; a capture of one direction only.",
+	Check:  "In Wireshark, see whether the node acknowledged the request in SCTP, and whether it sent an Error Indication.",
+	OnStory: func(p *Pass) {
+		for _, silence := range p.Silences {
+			m := silence.Request
+			f := p.find(m).blaming(m.Receiver()).in(silence.Cells).absent(m.Link.Upward(), m.Time, m.Time+p.Timeout)
+			more := ""
+			if len(silence.Cells) > 0 {
+				more = ". The state of " + p.cellWords(silence.Cells) + " is unknown"
+			}
+			if f.Uncertain {
+				more += ". TSNs show that the capture missed packets from it then, perhaps the response"
+			}
+			f.say("%s did not answer the %s in the %s that the capture went on; a response was due within %s%s",
+				m.Receiver(), p.subject(m), span(p.sight.After(m)), span(p.Timeout), more)
+		}
+	},
+}
+
+// answerDue cites the clauses that ask for a response. None gives a time.
+func answerDue(note string) Clauses {
+	return Clauses{
+		decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2" + note,
+		decode.S1AP:  "TS 36.413 §8.12.1.2, §8.12.2.2" + note, decode.NGAP: "TS 38.413 §8.9.1.2, §8.9.2.2" + note,
+		decode.F1AP: "TS 38.473 §8.5.1.2, §8.5.2.2" + note, decode.W1AP: likeF1,
+	}
+}
+
+var slowResponse = Rule{
+	ID: "slow-response", Severity: Warning, Clauses: everywhere(Ours),
+	Title:  "A response came late",
+	Fires:  "The response came after the timeout.",
+	Effect: "The warning may have reached people that much later. For an earthquake, seconds count.",
+	Causes: "An overloaded node; packet loss and retransmission; a node that answers only after its first broadcast.",
+	Check:  "Compare response times in the nodes view, and look for SCTP retransmissions.",
+	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
+		if x != nil && m.At-x.Request.At > p.Timeout && m.IsResponse() && !x.Mismatched {
+			p.find(m).say("%s answered the %s after %s; a response was due within %s",
+				m.Sender(), p.subject(x.Request), span(m.At-x.Request.At), span(p.Timeout))
+		}
+	},
+}
+
+var unexpectedResponse = Rule{
+	ID: "unexpected-response", Severity: Warning, Clauses: everywhere(Ours),
+	Title:  "A response has no request",
+	Fires:  "A response answers no request in the capture. Info within the timeout of the capture's start, and on W1AP before any request was recognised.",
+	Effect: "The cells that it lists are taken as reported, but their text, period and count may be unknown.",
+	Causes: "A capture that missed the request; a node that answers twice, or on the wrong association.",
+	Check:  "Look for the request on the node's other associations.",
+	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
+		if x != nil || !m.IsResponse() {
+			return
+		}
+		f := p.find(m).absent(m.Link.Downward(), m.Time-p.Timeout, m.Time)
+		switch {
+		case p.justBegan(m):
+			f.as(Info).say("%s sent a %s whose request must predate the capture", m.Sender(), p.subject(m))
+		case m.Link.Guessed && !m.FollowsRequests():
+			f.as(Info).doubt(true).say("%s sent a %s whose request may have been passed over, as %s's numbers were not yet learnt",
+				m.Sender(), p.subject(m), m.Protocol.Title())
+		default:
+			f.say("%s sent a %s, but the capture has no request for it; one was due before", m.Sender(), p.subject(m))
+		}
+	},
+}
+
+var responseMismatch = Rule{
+	ID: "response-mismatch", Severity: Error,
+	Clauses: Clauses{
+		decode.SBcAP: Ours + ", after TS 29.168 §4.3.3.2",
+		decode.S1AP:  "TS 36.413 §8.12.2.2 for a cancel; for a write, " + Ours,
+		decode.NGAP:  "TS 38.413 §8.9.2.2 for a cancel; for a write, " + Ours,
+		decode.F1AP:  "TS 38.473 §9.3.1.23", decode.W1AP: likeF1,
+	},
+	Title:  "A response names something other than its request",
+	Fires:  "A response fits no request, but exactly one of that procedure is open on that association and gets no other answer. It is taken to answer that one.",
+	Effect: "The sender cannot match the answer, and may take the warning to have failed. If the node broadcasts the wrong numbers too, a cancel will not find them.",
+	Causes: "Identifier or serial number in the wrong byte order; a Transaction ID that is not copied.",
+	Check:  "Compare the two values, and see whether a later cancel was confirmed.",
+	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
+		if x == nil || !x.Mismatched || m != x.Answer {
+			return
+		}
+		p.find(m).absent(m.Link.Upward(), x.Request.Time, x.Request.Time+p.Timeout).absent(m.Link.Downward(), m.Time-p.Timeout, m.Time).
+			say("%s answered the %s with a response for %s; one for %s was due", m.Sender(), p.subject(x.Request), pairWords(m), pairWords(x.Request))
+	},
+}
+
+func pairWords(m *network.Message) string {
+	if m.Link.PairBy == network.ByTransaction {
+		return fmt.Sprintf("Transaction ID %d", m.TransactionID)
+	}
+	return exchange.KeyOf(m).String()
+}

@@ -1,0 +1,98 @@
+package rules
+
+import (
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
+)
+
+var restartRules = []*Rule{&pwsFailure, &notReloaded, &staleReload}
+
+var pwsFailure = Rule{
+	ID: "pws-failure", Severity: Error,
+	Clauses: Clauses{
+		decode.SBcAP: "TS 29.168 §4.3.3F", decode.S1AP: "TS 36.413 §8.12.4", decode.NGAP: "TS 38.413 §8.9.4",
+		decode.F1AP: "TS 38.473 §8.5.4", decode.W1AP: likeF1,
+	},
+	Title:  "A node reported that cells cannot broadcast warnings",
+	Fires:  "A Failure Indication. A warning if nothing was on air there. The same report through another MME or AMF within 5 s is not counted again.",
+	Effect: "People in these cells get no warning until the cells restart and are reloaded.",
+	Causes: "A cell that went down or was locked; lost power or fronthaul. The report itself is correct behaviour.",
+	Check:  "Look for a later Restart Indication and reload, and at the site's alarms.",
+	OnStory: func(p *Pass) {
+		for _, failure := range p.Failures {
+			m, warnings := failure.Message, warningsOf(failure.Spells)
+			f := p.find(m).about(warnings...).in(failure.Cells)
+			if len(warnings) == 0 && !failure.Busy {
+				f = f.as(Warning)
+			}
+			switch {
+			case len(failure.Cells) == 0:
+				f.doubt(failure.Busy).say("%s reports that warning broadcast has failed, without a readable list of cells", m.Sender())
+			case len(warnings) == 0:
+				f.say("%s reports that warning broadcast has failed in %s; no warning was known to be on air there", m.Sender(), p.cellWords(f.Cells))
+			default:
+				f.say("%s reports that warning broadcast has failed in %s, which took %s off the air; the broadcast was due to go on",
+					m.Sender(), p.cellWords(f.Cells), some(warnings, (*exchange.Warning).String))
+			}
+		}
+	},
+}
+
+var notReloaded = Rule{
+	ID: "not-reloaded", Severity: Error,
+	Clauses: Clauses{
+		decode.SBcAP: "TS 29.168 §4.3.3E.2" + ownWindow,
+		decode.S1AP:  "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.32" + ownWindow,
+		decode.F1AP: "TS 38.473 §8.5.3, TS 23.041 §9.2.32" + ownWindow, decode.W1AP: likeF1,
+	},
+	Title:  "A restarted cell did not get its warning back",
+	Fires:  "A warning that a restarted cell lost, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning.",
+	Effect: "People who come into the cell, or whose phones were off, are not warned, while the sender believes that the cell broadcasts.",
+	Causes: "A core that does not pass the Restart Indication on; a CBC without restoration; a reload through an MME outside the capture.",
+	Check:  "Follow the Restart Indication upward. Reloading is the CBC's duty, so the node named here may only be the last relay.",
+	OnStory: func(p *Pass) {
+		for _, loss := range p.Losses {
+			restart := loss.Message
+			var byWarning map[*exchange.Warning][]life.Spell
+			for _, s := range loss.Spells {
+				lists.AppendTo(&byWarning, s.Warning, s)
+			}
+			for _, w := range warningsOf(loss.Spells) {
+				f := p.find(restart).blaming(restart.Receiver()).about(w).in(cellsOf(byWarning[w])).citing(byWarning[w][0].Schedule)
+				// The reload may come through any link of the node.
+				for _, l := range lists.LastFew(restart.Lower().Links) {
+					f = f.absent(l.Downward(), restart.Time, restart.Time+p.ReloadWindow)
+				}
+				f.say("%s did not send %s again after %s reported the restart of %s; a reload was due within %s",
+					restart.Receiver(), w, restart.Sender(), p.cellWords(f.Cells), span(p.ReloadWindow))
+			}
+		}
+	},
+}
+
+var staleReload = Rule{
+	ID: "stale-reload", Severity: Error, Clauses: everywhere(Ours + ", after TS 29.168 §4.3.3E.2"),
+	Title:  "A cancelled warning was loaded into a restarted cell",
+	Fires:  "A warning is sent to a cell within the reload window after its restart, though an earlier cancel covered that cell. It stands in for serial-reused.",
+	Effect: "People are warned of a danger that is over, perhaps hours later, and nobody is watching to cancel it.",
+	Causes: "A sender that keeps a warning for a cell that was down when the cancel came, since that cell never confirmed the cancel.",
+	Check:  "See whether it is still on air, and cancel it. Then look at how the sender clears warnings for cells that are down.",
+	OnStory: func(p *Pass) {
+		for _, rewrite := range p.Rewrites {
+			stale := lists.Filter(rewrite.Priors, isStale)
+			if len(stale) == 0 {
+				continue
+			}
+			m, first := rewrite.Request, stale[0]
+			f := p.find(m).in(cellsOfPriors(stale)).citing(first.Cancel, first.Restart)
+			f.say("%s sent %s to %s after a restart, although it had been cancelled there %s before; only warnings still in force were due",
+				m.Sender(), first.Warning, p.cellWords(f.Cells), span(m.At-first.Cancel.At))
+		}
+	},
+}
+
+func isStale(prior life.Prior) bool {
+	return prior.State != life.Broadcasting && prior.Restart != nil && prior.Cancel != nil
+}
