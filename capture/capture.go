@@ -126,17 +126,22 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	}
 	defer files.Close()
 
+	var links link.Register
 	r := newRelay()
 	files.OnIdle(r.flush)
 	go func() {
 		defer close(r.full)
-		dissect(files, numbered(options.Protocols), r.add)
+		dissect(files, &links, numbered(options.Protocols), r.add)
 		r.flush()
 	}()
 	if err := r.serve(handle, stop); err != nil {
 		return nil, err
 	}
 	read := files.Finish()
-	link.JoinAdjacent(read.Watches)
-	return summarize(read, options.Protocols), nil
+	links.Settle(read.Watches)
+	summary := summarize(read, options.Protocols)
+	for _, a := range links.Troubled() {
+		summary.troubled = append(summary.troubled, (*Association)(a))
+	}
+	return summary, nil
 }

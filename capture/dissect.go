@@ -2,6 +2,7 @@ package capture
 
 import (
 	"github.com/pwsdump/pwsdump/capture/internal/file"
+	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/sctp"
@@ -9,7 +10,7 @@ import (
 )
 
 // dissect passes all records through the stages: packets, then their transport.
-func dissect(files *file.Merger, protocols []*pdu.Protocol, sink pdu.Sink) {
+func dissect(files *file.Merger, links *link.Register, protocols []*pdu.Protocol, sink pdu.Sink) {
 	associations := sctp.NewReader(protocols, sink)
 	packets := packet.NewDissector(protocols, packet.Transports{
 		SCTP: associations.Packet,
@@ -17,6 +18,7 @@ func dissect(files *file.Merger, protocols []*pdu.Protocol, sink pdu.Sink) {
 		TCP:  func(*packet.Datagram) tally.Reason { return tally.NotSCTP },
 	})
 	for record := files.Next(); record != nil; record = files.Next() {
+		record.Links = links
 		packets.Expire(record.Time)
 		associations.Expire(record.Time)
 		packets.Dissect(record)

@@ -2,6 +2,7 @@ package capture
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/internal/history"
@@ -45,12 +46,12 @@ func (o *Origin) SentAfter(other *Origin) bool {
 // MissedFromSender reports whether the capture lacks packets that the PDU's
 // sender sent on this association between two times.
 func (o *Origin) MissedFromSender(from, to int64) bool {
-	return o.inner().Missed(o.path.Direction.Side(), from, to)
+	return o.Association().missed(o.Side(), from, to)
 }
 
 // MissedFromReceiver is the same for the other direction.
 func (o *Origin) MissedFromReceiver(from, to int64) bool {
-	return o.inner().Missed(1-o.path.Direction.Side(), from, to)
+	return o.Association().missed(1-o.Side(), from, to)
 }
 
 // Association is the link between two endpoints, over all its paths and across
@@ -70,9 +71,20 @@ func (a *Association) Watched(t int64) (from, to int64, ok bool) {
 // and only once Read has returned.
 func (a *Association) History() *history.Link { return a.inner().History() }
 
-// ClosedBy reports whether the association was shut down or aborted by time t,
+// ClosedBy reports whether the association was down by time t,
 // and never came back.
 func (a *Association) ClosedBy(t int64) bool {
-	closed := a.inner().ClosedAt()
-	return closed != 0 && closed <= t
+	outages := a.History().Outages
+	if len(outages) == 0 {
+		return false
+	}
+	last := outages[len(outages)-1]
+	return last.To == history.Never && last.From <= t
+}
+
+func (a *Association) missed(side int, from, to int64) bool {
+	way := a.History().Ways[side]
+	return way.Blind || slices.ContainsFunc(way.Gaps, func(g history.Gap) bool {
+		return g.Kind != history.Seam && g.From <= to && from <= g.To
+	})
 }

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
@@ -72,7 +73,7 @@ func (b *batch) settle() {
 	for _, d := range b.drops {
 		d.file.Skipped[tally.OverLimit]++
 		d.file.Report(d.Frame, d.Time, d.reason)
-		d.path.Direction.Lose(d.Time, d.Time)
+		d.path.Direction.Lose(link.Mark{Time: d.Time, File: d.File, Frame: d.Frame}, d.Time, d.Time)
 	}
 	b.pdus, b.data, b.drops = b.pdus[:0], b.data[:0], b.drops[:0]
 }

@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bufio"
 	"io"
 	"slices"
 	"time"
@@ -14,36 +15,53 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/sctp"
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
 // Writer writes chosen PDUs as a pcapng file, each in packets of its own.
 //
-// Read gives the same PDUs from it, on the same associations. TSNs and tags are
-// the original ones, so files made from overlapping captures merge. What the
-// original missed is stated apart.
+// Read gives the same PDUs from it, on the same associations, and each of those
+// has the same history. docs/evidence.md has the format.
 type Writer struct {
 	file       *pcapgo.NgWriter
+	raw        *bufio.Writer // below file, for blocks that it cannot write
 	protocols  []*pdu.Protocol
 	limit      link.Span
 	interfaces map[interfaceKey]int
 	sctp       *sctp.Encoder
+	links      map[*Association]*writtenLink
+	// sameEnds counts the links that have each pair of ends.
+	sameEnds map[link.Key]int
 }
 
+// writtenLink is what the file has of an association.
+type writtenLink struct {
+	number int
+	twin   int
+	stated bool
+}
+
+// interfaceKey gives each tap's time an interface of its own.
 type interfaceKey struct {
 	link.Span
 	linkType layers.LinkType
-	trace    *Association // only of a link without addresses
+	// twin keeps links apart that have the same ends, or none.
+	twin int
 }
 
 // NewWriter starts a file that stands for the time from start to end.
 func NewWriter(w io.Writer, protocols []Protocol, start, end int64) (*Writer, error) {
 	whole := interfaceKey{Span: link.Span{From: start, To: end, Set: true}, linkType: layers.LinkTypeRaw}
 	section := pcapgo.NgWriterOptions{SectionInfo: pcapgo.NgSectionInfo{Application: "pwsdump"}}
-	out, err := pcapgo.NewNgWriterInterface(w, whole.describe(), section)
+	buffered := bufio.NewWriterSize(w, 64<<10)
+	out, err := pcapgo.NewNgWriterInterface(struct{ io.Writer }{buffered}, whole.describe(), section)
 	if err != nil {
 		return nil, err
 	}
-	writer := &Writer{file: out, protocols: numbered(protocols), limit: whole.Span, interfaces: map[interfaceKey]int{whole: 0}, sctp: sctp.NewEncoder()}
+	writer := &Writer{
+		file: out, raw: buffered, protocols: numbered(protocols), limit: whole.Span, interfaces: map[interfaceKey]int{whole: 0},
+		sctp: sctp.NewEncoder(), links: map[*Association]*writtenLink{}, sameEnds: map[link.Key]int{},
+	}
 	return writer, out.WriteInterfaceStats(0, whole.statistics())
 }
 
@@ -58,13 +76,25 @@ func (k interfaceKey) statistics() pcapgo.NgInterfaceStatistics {
 	}
 }
 
-// interfaceFor gives each tap's time an interface of its own.
-func (w *Writer) interfaceFor(o *Origin, linkType layers.LinkType) (int, error) {
-	from, to, _ := o.Association().Watched(o.Time)
-	key := interfaceKey{Span: link.Between(min(o.Time, max(from, w.limit.From)), max(o.Time, min(to, w.limit.To))), linkType: linkType}
-	if !o.Src().IsValid() {
-		key.trace = o.Association()
+func (w *Writer) linkOf(a *Association) *writtenLink {
+	l := w.links[a]
+	if l == nil {
+		e := a.inner().FirstPath(0)
+		if e.Src.Compare(e.Dst) > 0 {
+			e = e.Reversed()
+		}
+		l = &writtenLink{number: len(w.links), twin: w.sameEnds[e.Key()]}
+		w.links[a] = l
+		w.sameEnds[e.Key()]++
 	}
+	return l
+}
+
+// interfaceAt is the interface for what a link carried at a time.
+func (w *Writer) interfaceAt(a *Association, t int64, linkType layers.LinkType) (int, error) {
+	from, to, _ := a.Watched(t)
+	span := link.Between(min(t, max(from, w.limit.From)), max(t, min(to, w.limit.To)))
+	key := interfaceKey{Span: span, linkType: linkType, twin: w.linkOf(a).twin}
 	if id, ok := w.interfaces[key]; ok {
 		return id, nil
 	}
@@ -87,7 +117,7 @@ func (w *Writer) Write(p *PDU, comments []string) error {
 	if err != nil {
 		return err
 	}
-	id, err := w.interfaceFor(&p.Origin, linkType)
+	id, err := w.interfaceAt(p.Association(), p.Time, linkType)
 	for i := 0; i < len(packets) && err == nil; i++ {
 		size := len(packets[i])
 		info := gopacket.CaptureInfo{Timestamp: time.Unix(0, p.Time), CaptureLength: size, Length: size, InterfaceIndex: id}
@@ -97,12 +127,70 @@ func (w *Writer) Write(p *PDU, comments []string) error {
 		}
 		err = w.file.WritePacketWithOptions(info, packets[i], options)
 	}
+	if err != nil {
+		return err
+	}
+	return w.state(p.Association(), id, p.Time)
+}
+
+// WriteHistory adds the history of a link that may have no PDU in the file, such
+// as one of Summary.Troubled. It comes after the PDUs.
+func (w *Writer) WriteHistory(a *Association) error {
+	for _, s := range a.inner().Stretches() {
+		if w.linkOf(a).stated || !s.Overlaps(w.limit.From, w.limit.To) {
+			continue
+		}
+		t := max(s.From, w.limit.From)
+		id, err := w.interfaceAt(a, t, layers.LinkTypeRaw)
+		if err != nil {
+			return err
+		}
+		return w.state(a, id, t)
+	}
+	return nil
+}
+
+// state writes a link's history, once, for its interface at a time. The
+// interfaces of other times at which it was watched get a mention of it.
+func (w *Writer) state(a *Association, id int, t int64) error {
+	l := w.linkOf(a)
+	if l.stated {
+		return nil
+	}
+	l.stated = true
+	if err := w.writeStatement(id, l.number, a.History()); err != nil {
+		return err
+	}
+	for _, s := range a.inner().Stretches() {
+		if s.Overlaps(t, t) || !s.Overlaps(w.limit.From, w.limit.To) {
+			continue
+		}
+		id, err := w.interfaceAt(a, max(s.From, w.limit.From), layers.LinkTypeRaw)
+		if err != nil {
+			return err
+		}
+		if err := w.writeStatement(id, l.number, &history.Link{}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) writeStatement(id, number int, l *history.Link) error {
+	block, err := file.StatementBlock(id, number, l)
+	if err != nil {
+		return err
+	}
+	if err := w.file.Flush(); err != nil {
+		return err
+	}
+	_, err = w.raw.Write(block)
 	return err
 }
 
 func (w *Writer) packets(p *PDU, missing int) ([][]byte, layers.LinkType, error) {
 	if p.path.Direction.Bare || !p.Src().IsValid() {
-		exported := append(packet.ExportedHeader(p.Protocol, p.path.Ends), p.Data...)
+		exported := append(packet.ExportedHeader(p.Protocol, p.inner().FirstPath(p.path.Direction.Side())), p.Data...)
 		return [][]byte{exported}, packet.LinkExported, nil
 	}
 	index := slices.IndexFunc(w.protocols, func(known *pdu.Protocol) bool { return known.Name == p.Protocol })
@@ -112,4 +200,9 @@ func (w *Writer) packets(p *PDU, missing int) ([][]byte, layers.LinkType, error)
 }
 
 // Flush writes out what is buffered.
-func (w *Writer) Flush() error { return w.file.Flush() }
+func (w *Writer) Flush() error {
+	if err := w.file.Flush(); err != nil {
+		return err
+	}
+	return w.raw.Flush()
+}

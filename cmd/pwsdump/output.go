@@ -178,5 +178,14 @@ func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 			return err
 		}
 	}
+	// A link that was down is a part of the story, with or without a message.
+	for _, a := range report.Capture().Troubled() {
+		if len(j.filter.Cells)+len(j.filter.Nodes) > 0 {
+			break
+		}
+		if err := file.WriteHistory(a); err != nil {
+			return err
+		}
+	}
 	return file.Flush()
 }

@@ -27,6 +27,8 @@ type Link struct {
 	Outages []Outage
 	// Flaps counts the times that it was closed as soon as it was up.
 	Flaps int
+	// Interval is the usual time between heartbeats, or 0.
+	Interval int64
 	// Lossy is set if a tap that recorded it evidently lost packets, on any link.
 	Lossy bool
 }

@@ -1,40 +1,89 @@
 package link
 
 import (
-	"cmp"
 	"slices"
+	"sync/atomic"
+
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
 // Association is the link between two endpoints, over all its paths and across
-// restarts on the same ports.
+// restarts on the same ports. Its first direction is side 0.
 type Association struct {
-	sides   [2]*Direction
-	watches []*Watch
-	epoch   uint32
-	closed  int64
-	// unheard tracks a direction of which only acknowledgements were captured.
-	unheard *Sequence
-	stated  *statements
+	// joined is set if this turned out to be the other way of another. The
+	// goroutine that handles PDUs reads it too.
+	joined atomic.Pointer[Association]
+	sides  [2]*Direction
+	heard  [2]int64 // the latest packet of each side, in the order of frames
+	last   int64
+	first  Mark
+	epoch  uint32
+	// watchful is set while a packet may change the link's state.
+	watchful bool
+	listed   bool // as troubled
+	// acknowledged is set for a side whose packets the other has answered.
+	acknowledged [2]bool
+	// turns has each side's first data since it last heard the other.
+	turns [2]Mark
+
+	// Protocol is the name of what it carries, once that is known.
+	Protocol string
+	origin   *Direction
+	watches  []*Watch
+	pulse    *pulse
+	record   *record
 }
 
-// statements is what evidence captures say of an association.
-type statements struct {
-	lost   [2]Sequence // by side
-	closed int64
+// record is what a link has only once something has happened to it.
+type record struct {
+	sides   [2]trouble
+	outages []history.Outage
+	flaps   int
+	// up is the latest handshake, and closed the latest packet that closes it.
+	up, closed int64
+	upEpoch    uint32
+	told       []history.Link
 }
+
+// trouble is what the capture lacks of one side.
+type trouble struct {
+	holes []hole // of its current numbering, in order
+	gaps  []history.Gap
+	// suspects are gaps unless numbering clears them.
+	suspects []history.Gap
+	proofs   proofs // of its earlier numberings
+}
+
+func (a *Association) recorded() *record {
+	if a.record == nil {
+		a.record = &record{}
+	}
+	return a.record
+}
+
+func (a *Association) troubleOf(side uint8) *trouble { return &a.recorded().sides[side] }
 
 // Epoch counts the restarts so far.
 func (a *Association) Epoch() uint32 { return a.epoch }
 
+// Restart begins the next epoch, whose directions are yet to start.
+func (a *Association) Restart() { a.epoch++ }
+
+// Last is the time of its latest packet.
+func (a *Association) Last() int64 { return a.last }
+
+// Lose notes that the capture lacks something that a side sent between two times.
+func (a *Association) Lose(side uint8, shown Mark, from, to int64) {
+	t := a.troubleOf(side)
+	t.gaps = addGap(t.gaps, gapAt(shown, history.Skipped, from, to))
+}
+
 // FirstPath is the earliest path, as one side sends on it.
 func (a *Association) FirstPath(side uint8) Ends {
-	switch {
-	case a.sides[0] == nil:
-		return a.sides[1].First.Ends
-	case side == 0:
-		return a.sides[0].First.Ends
+	if side == 0 {
+		return a.origin.First.Ends
 	}
-	return a.sides[0].First.Reversed()
+	return a.origin.First.Reversed()
 }
 
 // Watched is the stretch of time around t for which a capture was recording a.
@@ -54,76 +103,84 @@ func (a *Association) Watched(t int64) Span {
 	return all
 }
 
+// Stretches lists, in order, all times for which a capture was recording a.
+func (a *Association) Stretches() (all []Span) {
+	for _, w := range a.watches {
+		from := w.whole().From
+		if !slices.ContainsFunc(all, func(s Span) bool { return s.Overlaps(from, from) }) {
+			all = append(all, a.Watched(from))
+		}
+	}
+	return all
+}
+
+// watchedBy takes files that share a link, one after the other, for one tap's.
 func (a *Association) watchedBy(w *Watch) {
-	for _, known := range slices.Backward(a.watches) {
-		if known == w || known.whole() == w.whole() {
+	recent := a.watches[max(0, len(a.watches)-maxTaps):]
+	for i, known := range slices.Backward(recent) {
+		if known.whole() == w.whole() {
+			if known.ended {
+				recent[i] = w // the newer part stands for the whole from here on
+			}
 			return
 		}
 	}
-	// The newer part stands for the whole from here on.
-	last := len(a.watches) - 1
-	if last >= 0 && w.follow(a.watches[last], sharedPause) {
-		a.watches[last] = w
+	// A file that began just before the last one's end could not be told from
+	// another tap's until now.
+	n := len(a.watches)
+	if n >= 2 && a.watches[n-1].ended && a.watches[n-1].From < a.watches[n-2].To {
+		earlier, later := a.watches[n-2], a.watches[n-1]
+		if later.whole() == earlier.whole() || later.follow(earlier, 0) {
+			a.watches = slices.Delete(a.watches, n-2, n-1)
+			recent = a.watches[max(0, len(a.watches)-maxTaps):]
+		}
+	}
+	// Of several taps, the one that stopped last is the likeliest to go on.
+	best := -1
+	for i, known := range recent {
+		if known.ended && (best < 0 || known.To > recent[best].To) {
+			best = i
+		}
+	}
+	if best >= 0 && w.follow(recent[best], history.Never) {
+		recent[best] = w
 		return
 	}
 	a.watches = append(a.watches, w)
 }
 
-// Close notes that the association was shut down or aborted.
-func (a *Association) Close(now int64) { a.closed = now }
+// maxTaps bounds the search among the files that have shown one link.
+const maxTaps = 16
 
-// ClosedAt is when the association ended for good, or 0.
-func (a *Association) ClosedAt() int64 {
-	cameBack := func(d *Direction) bool { return d != nil && d.LastSeen > a.stated.closed }
-	if a.closed != 0 || a.stated == nil || slices.ContainsFunc(a.sides[:], cameBack) {
-		return a.closed
+// begin notes a packet that may be the earliest.
+func (a *Association) begin(m Mark) {
+	if a.first.Frame == 0 {
+		a.first = m
 	}
-	return a.stated.closed
+	a.first.Time = min(a.first.Time, m.Time)
+	a.last = max(a.last, m.Time)
 }
 
-// sequences is all that is known of one side's numbering.
-func (a *Association) sequences(side uint8, yield func(*Sequence)) {
-	if a.stated != nil {
-		yield(&a.stated.lost[side])
+// absorb takes over as side 1 what was known of other's only side.
+func (a *Association) absorb(other *Association) {
+	a.sides[1] = other.sides[0]
+	a.heard[1] = other.heard[0]
+	a.last = max(a.last, other.last)
+	if other.first.Frame != 0 {
+		a.begin(other.first)
 	}
-	if a.sides[side] == nil && a.unheard != nil {
-		yield(a.unheard)
+	if a.Protocol == "" {
+		a.Protocol = other.Protocol
 	}
-	for d := a.sides[side]; d != nil; d = d.older {
-		yield(&d.Sent)
+	if a.record != nil {
+		a.record.sides[1] = trouble{}
+		a.record.outages = slices.DeleteFunc(a.record.outages, func(o history.Outage) bool { return o.Kind == history.Unanswered })
 	}
-}
-
-// Missed reports whether the capture lacks what one side sent between two times.
-func (a *Association) Missed(side uint8, from, to int64) (found bool) {
-	a.sequences(side, func(s *Sequence) { found = found || s.missed(from, to) })
-	return found
-}
-
-// Losses are the times at which the capture lacks what one side sent, in order.
-func (a *Association) Losses(side uint8) (losses []Span) {
-	a.sequences(side, func(s *Sequence) {
-		losses = append(losses, s.lost...)
-		for _, h := range s.holes {
-			losses = append(losses, h.Span)
-		}
-	})
-	slices.SortFunc(losses, func(x, y Span) int { return cmp.Compare(x.From, y.From) })
-	return losses
-}
-
-func (a *Association) statements() *statements {
-	if a.stated == nil {
-		a.stated = &statements{}
+	if other.record != nil {
+		a.recorded().sides[1] = other.record.sides[0]
 	}
-	return a.stated
-}
-
-// StateLoss takes an evidence capture's word for a loss in its original.
-func (a *Association) StateLoss(side uint8, from, to int64) { a.statements().lost[side].lose(from, to) }
-
-// StateClosed takes an evidence capture's word that the association ended.
-func (a *Association) StateClosed(at int64) {
-	s := a.statements()
-	s.closed = max(s.closed, at)
+	a.pulse = nil
+	for _, w := range other.watches {
+		a.watchedBy(w)
+	}
 }

@@ -1,114 +1,132 @@
 package link
 
-import (
-	"sync/atomic"
-
-	"github.com/pwsdump/pwsdump/capture/internal/tally"
-)
-
 // Direction is one way of one epoch of an association. A transport embeds it in
 // its own state, and calls Start, then Visit for each packet.
 type Direction struct {
 	// What each packet touches comes first, to share cache lines.
+	home     *Association
 	watch    *Watch
 	LastSeen int64
+	sent     sequence
 	epoch    uint32
+	Tag      uint32 // SCTP's verification tag
 	side     uint8
 	// Bare is set if the capture shows PDUs without their transport.
 	Bare bool
 	// Kept is set once the caller holds one of its PDUs: it must not be forgotten.
 	Kept bool
-	// Sent is the numbering of what it carried.
-	Sent Sequence
+	// Invented is set if its numbers are an exporter's, which prove nothing.
+	Invented bool
+	// standIn is set if only the other way's acknowledgements have shown it.
+	standIn bool
 
-	Tag   uint32 // SCTP's verification tag
 	First Path
-	older *Direction // before a restart
-
-	member atomic.Pointer[Association] // also read by the goroutine that handles PDUs
 }
 
 // Start makes d the next epoch of previous, which ran between the same ends; or
 // else the way back of reverse; or else, if both are nil, a new association.
 func (d *Direction) Start(e Ends, previous, reverse *Direction) {
-	var a *Association
 	switch {
 	case previous != nil:
-		a, d.side = previous.Association(), previous.side
+		d.home, d.side = previous.Association(), previous.Side()
 	case reverse != nil:
-		a, d.side = reverse.Association(), 1-reverse.side
+		d.home, d.side = reverse.Association(), 1-reverse.Side()
 	default:
-		a = &Association{}
+		d.home = &Association{origin: d}
 	}
-	d.member.Store(a)
 	d.First = Path{e, d}
-	d.older = a.sides[d.side]
-	if d.older != nil && d.older.epoch == a.epoch {
-		a.epoch++
-	}
-	d.foldOlder()
-	d.epoch = a.epoch
-	a.sides[d.side] = d
-	a.closed = 0
-}
-
-// foldOlder keeps a flapping association from growing. Of its early epochs, only
-// the times of their losses remain.
-func (d *Direction) foldOlder() {
-	const keptEpochs = 4
-	for range keptEpochs {
-		d = d.older
-		if d == nil {
-			return
+	a := d.home
+	older := a.sides[d.side]
+	switch {
+	case older == nil:
+	case older.standIn && older.epoch == a.epoch:
+		d.sent = older.sent
+	default:
+		a.retire(older)
+		if older.epoch == a.epoch {
+			a.epoch++
 		}
 	}
-	if d.older != nil {
-		d.Sent.inheritLosses(&d.older.Sent)
-		d.older = nil
-	}
+	d.epoch = a.epoch
+	a.sides[d.side] = d
 }
 
 // Association is the link that d belongs to.
-func (d *Direction) Association() *Association { return d.member.Load() }
+func (d *Direction) Association() *Association {
+	if joined := d.home.joined.Load(); joined != nil {
+		return joined
+	}
+	return d.home
+}
 
 // Side tells an association's two ways apart: it is 0 or 1.
-func (d *Direction) Side() uint8 { return d.side }
+func (d *Direction) Side() uint8 {
+	if d.home.joined.Load() != nil {
+		return 1
+	}
+	return d.side
+}
 
 // Reverse is the latest epoch of the other way, if any was seen.
-func (d *Direction) Reverse() *Direction { return d.Association().sides[1-d.side] }
-
-// Current reports whether no later epoch has taken d's place.
-func (d *Direction) Current() bool { return d.Association().sides[d.side] == d }
-
-// Visit notes that a packet of d is in the file at hand.
-func (d *Direction) Visit(at *Stamp) {
-	d.LastSeen = at.Time
-	if d.watch != at.Watch {
-		d.watch = at.Watch
-		d.Association().watchedBy(at.Watch)
+func (d *Direction) Reverse() *Direction {
+	reverse := d.Association().sides[1-d.Side()]
+	if reverse == nil || reverse.standIn {
+		return nil
 	}
+	return reverse
 }
 
-// LastSeenBy reports whether d's latest packet was in this watch.
-func (d *Direction) LastSeenBy(w *Watch) bool { return d.watch == w }
+// Current reports whether the association has not been restarted since d's time.
+func (d *Direction) Current() bool {
+	a := d.Association()
+	return a.sides[d.Side()] == d && d.epoch == a.epoch
+}
 
-// Lose notes that the capture lacks something that d carried between two times.
-func (d *Direction) Lose(from, to int64) { d.Sent.lose(from, to) }
-
-// Acknowledge notes that d's sender has received all up to number.
-func (d *Direction) Acknowledge(number uint32, now int64, file *tally.File) {
+// Needed reports whether anything outside the transport refers to d's link.
+func (d *Direction) Needed() bool {
 	a := d.Association()
 	reverse := d.Reverse()
-	switch {
-	case reverse == nil:
-		if a.unheard == nil {
-			a.unheard = &Sequence{}
-		}
-		a.unheard.acknowledge(number, now, file)
-	case reverse.epoch == d.epoch:
-		reverse.Sent.acknowledge(number, now, file)
+	return a.sides[d.Side()] == d && (d.Kept || a.listed || reverse != nil && reverse.Kept)
+}
+
+// SeenElsewhere reports whether d's latest packet was in another file than w's,
+// which is still being read.
+func (d *Direction) SeenElsewhere(w *Watch) bool {
+	return d.watch != nil && d.watch != w && !d.watch.ended
+}
+
+// SeenIn reports whether d's latest packet was in the file at hand.
+func (d *Direction) SeenIn(at *Stamp) bool { return d.watch != nil && d.watch.File == at.File }
+
+// Visit notes a packet of d, which is a sign of life from its sender. It comes
+// after what the packet's content shows.
+func (d *Direction) Visit(at *Stamp) {
+	a := d.Association()
+	if d.watch != at.Watch {
+		d.enter(at)
+	}
+	d.LastSeen = at.Time
+	side := d.Side()
+	if a.watchful || at.Time < a.first.Time {
+		a.hear(side, at)
+	}
+	a.heard[side] = at.Time
+	a.last = max(a.last, at.Time)
+}
+
+func (d *Direction) enter(at *Stamp) {
+	a, w := d.Association(), at.Watch
+	d.watch = w
+	w.File = at.File
+	a.watchedBy(w)
+	a.begin(at.Mark())
+	if w.Evidence > 0 {
+		d.Carry(d.First.Ends, at)
 	}
 }
+
+// Lose notes that the capture lacks something that d carried between two times.
+func (d *Direction) Lose(shown Mark, from, to int64) { d.Association().Lose(d.Side(), shown, from, to) }
 
 // Pair makes one association of two opposite directions that are still alone.
 func (d *Direction) Pair(reverse *Direction) {
@@ -116,13 +134,13 @@ func (d *Direction) Pair(reverse *Direction) {
 	if from == to || d.Reverse() != nil || reverse.Reverse() != nil {
 		return
 	}
-	newest, side := from.sides[d.side], 1-reverse.side
-	for moved := newest; moved != nil; moved = moved.older {
-		moved.member.Store(to)
-		moved.side = side
+	// What each took for the other's silence or loss was none.
+	for _, a := range [...]*Association{from, to} {
+		if a.sides[1] != nil {
+			a.forgetHoles(1)
+		}
 	}
-	to.sides[side] = newest
-	for _, w := range from.watches {
-		to.watchedBy(w)
-	}
+	to.absorb(from)
+	from.joined.Store(to)
+	to.sides[1].epoch = to.epoch
 }

@@ -1,21 +1,39 @@
 // Package link keeps the history of each link, whatever transport carries it:
-// its ends and directions, when a tap was recording it, what the tap missed,
-// and when it was closed. Times are nanoseconds since 1970.
+// its ends and directions, when it was up, when a tap was recording it, and what
+// the tap missed. Times are nanoseconds since 1970.
+//
+// A transport either reports each event to a Direction, or keeps its own facts
+// and hands them over with Association.Tell, as an evidence capture does.
 package link
 
 import (
+	"encoding/binary"
 	"net/netip"
+	"time"
 
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
+
+const second = int64(time.Second)
 
 // Stamp identifies a packet.
 type Stamp struct {
 	File  *tally.File
 	Watch *Watch
+	Links *Register
 	Time  int64
 	Frame uint32
 }
+
+// Mark is as much of a Stamp as a history keeps.
+type Mark struct {
+	Time  int64
+	File  int32
+	Frame uint32
+}
+
+// Mark tells which packet this is.
+func (s *Stamp) Mark() Mark { return Mark{s.Time, s.File.Index, s.Frame} }
 
 // Report notes a problem at this packet.
 func (s *Stamp) Report(cause string) { s.File.Report(s.Frame, s.Time, cause) }
@@ -68,6 +86,16 @@ type Key struct {
 // Key returns e as a key for maps.
 func (e Ends) Key() Key {
 	return Key{e.Src.Addr().As16(), e.Dst.Addr().As16(), e.Src.Port(), e.Dst.Port()}
+}
+
+// Hash is the same in every run, so that results are.
+func (k *Key) Hash() uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	h := uint64(k.srcPort)<<16 | uint64(k.dstPort)
+	for _, part := range [...][]byte{k.src[:8], k.src[8:], k.dst[:8], k.dst[8:]} {
+		h = (h ^ h>>32 ^ binary.BigEndian.Uint64(part)) * goldenRatio
+	}
+	return h
 }
 
 // Path is one pair of ends that a direction uses.

@@ -2,149 +2,278 @@ package link
 
 import (
 	"slices"
+	"sort"
 
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
-// Sequence is the numbers seen in one direction, such as TSNs: all from low up to
-// next, except the holes. It takes no memory while they come in order.
-type Sequence struct {
-	low, next uint32
-	started   bool
-	lastTime  int64
-	holes     []hole
-	// lost holds the times of losses that no later packet can make good.
-	lost []Span
+// sequence is the numbers seen in one direction, such as TSNs: all from low up
+// to next, except the holes. It takes no memory while they come in order.
+type sequence struct {
+	// advanced is when next last grew, and counted when it was last confirmed.
+	since, advanced, counted int64
+	low, next                uint32
+	acked                    uint32 // the receiver has all before it
+	started                  bool
+	// prompt is set once data was seen to be acknowledged in due time.
+	prompt bool
 }
 
-// hole is the numbers from first up to end, which were sent within its time.
+// hole is the numbers from first up to end, which a late packet may yet bring.
 type hole struct {
 	first, end uint32
-	Span
-	blame *tally.File
+	history.Gap
+	blame *tally.File // nil if they were left out on purpose
+	loss  bool        // it is among the file's Losses
 }
 
 const (
-	maxHoles = 16
 	// A number further off than this belongs to another numbering.
 	maxJump = 1 << 20
+	// ackDelay bounds the time from a packet to its answer: RFC 9260 §6.2 allows
+	// half of it, and the rest is for the way.
+	ackDelay = second
+	// holePatience is how long a hole may take to be filled, as for fragments.
+	holePatience = 120 * second
 )
 
-// Started reports whether any number is known.
-func (s *Sequence) Started() bool { return s.started }
+// Numbered reports whether any of d's numbers is known.
+func (d *Direction) Numbered() bool { return d.sent.started }
 
-// Near reports whether number may belong to this numbering.
-func (s *Sequence) Near(number uint32) bool {
-	ahead := int32(number - s.next)
-	return !s.started || ahead > -maxJump && ahead < maxJump
+// Ahead is how far a number is beyond the one that is due.
+func (d *Direction) Ahead(number uint32) int32 { return int32(number - d.sent.next) }
+
+// Near reports whether a number may belong to d's numbering.
+func (d *Direction) Near(number uint32) bool {
+	ahead := d.Ahead(number)
+	return !d.sent.started || ahead > -maxJump && ahead < maxJump
 }
 
-// Add reports whether number is new.
-func (s *Sequence) Add(number uint32, now int64, file *tally.File) bool {
+// Expect begins a numbering whose first number is known before it is sent.
+func (d *Direction) Expect(number uint32, now int64) {
+	if d.sent.started && d.Association().sides[d.Side()] == d {
+		d.Association().retire(d)
+	}
+	d.sent = sequence{since: now, advanced: now, counted: now, low: number, next: number, acked: number, started: true}
+}
+
+// Renumber begins a new numbering with a piece of data.
+func (d *Direction) Renumber(number uint32, now int64) {
+	d.Expect(number, now)
+	d.sent.next++
+}
+
+// Send notes a piece of data, and reports whether its number is new.
+func (d *Direction) Send(number uint32, at *Stamp) bool {
+	s := &d.sent
 	switch {
 	case s.started && number == s.next:
-	case !s.started || !s.Near(number):
-		s.Restart(number)
-	case int32(number-s.next) > 0:
-		s.open(s.next, number, Between(s.lastTime, now), file)
+	case !s.started || !d.Near(number):
+		d.Expect(number, at.Time)
+	case d.Ahead(number) > 0:
+		d.open(s.next, number, s.advanced, at)
 	case s.next-s.low < maxJump && int32(number-s.low) < 0:
-		s.open(number+1, s.low, Between(now, now), file)
+		d.open(number+1, s.low, at.Time, at)
 		s.low = number
 		return true
 	default:
-		return s.fill(number)
+		return d.fill(number, at)
 	}
-	s.next, s.lastTime = number+1, now
+	s.next = number + 1
+	s.advance(at.Time)
+	d.spoke(at)
 	return true
 }
 
-// Restart begins a new numbering at number.
-func (s *Sequence) Restart(number uint32) {
-	for _, h := range s.holes {
-		s.lose(h.From, h.To)
-	}
-	s.started, s.low, s.next, s.holes = true, number, number+1, s.holes[:0]
+func (s *sequence) advance(now int64) {
+	s.advanced = now
+	s.counted = max(s.counted, now)
+	s.since = min(s.since, now)
 }
 
-// acknowledge notes that the receiver has all up to number. What we have not
-// seen of it, the capture missed.
-func (s *Sequence) acknowledge(number uint32, now int64, file *tally.File) {
-	if !s.started {
-		s.Restart(number + 1)
-		s.next, s.lastTime = number+1, now
-	}
-	if int32(number-s.next) >= 0 && s.Near(number) {
-		s.open(s.next, number+1, Between(s.lastTime, now), file)
-		s.next, s.lastTime = number+1, now
+// SkipTo notes that the sender left out all up to a number on purpose.
+func (d *Direction) SkipTo(number uint32, now int64) {
+	if !d.sent.started {
+		d.Expect(number+1, now)
+	} else if d.Ahead(number) >= 0 {
+		d.sent.next = number + 1
 	}
 }
 
-// SkipTo notes that the sender left out all up to number on purpose (RFC 3758).
-func (s *Sequence) SkipTo(number uint32) {
-	if s.started && int32(number-s.next) >= 0 {
-		s.next = number + 1
+// Acknowledge notes that d's sender has received all up to a number. What the
+// capture lacks of that, the tap missed. If the acknowledgement came alone, data
+// that had just arrived was its cause.
+func (d *Direction) Acknowledge(number uint32, alone bool, at *Stamp) {
+	a, side := d.Association(), 1-d.Side()
+	reverse := a.sides[side]
+	if d.epoch != a.epoch {
+		return
 	}
-}
-
-func (s *Sequence) open(first, end uint32, when Span, file *tally.File) {
-	if first != end {
-		file.MissingTSNs += int(end - first)
-		s.addHole(hole{first, end, when, file})
-	}
-}
-
-func (s *Sequence) addHole(h hole) {
-	if len(s.holes) == maxHoles {
-		s.lose(s.holes[0].From, s.holes[0].To)
-		s.holes = slices.Delete(s.holes, 0, 1)
-	}
-	s.holes = append(s.holes, h)
-}
-
-func (s *Sequence) fill(number uint32) bool {
-	for i := range s.holes {
-		h := &s.holes[i]
-		if number-h.first >= h.end-h.first {
-			continue
+	if reverse == nil || reverse.epoch != a.epoch {
+		if reverse != nil {
+			a.retire(reverse)
 		}
+		reverse = &Direction{home: a, side: side, epoch: a.epoch, standIn: true}
+		a.sides[side] = reverse
+	}
+	s := &reverse.sent
+	ahead := reverse.Ahead(number)
+	switch {
+	case !s.started:
+		reverse.firstShownBy(number, alone, at)
+	case !reverse.Near(number) || int32(number-s.acked) < 0:
+		return
+	case ahead >= 0:
+		from := s.advanced
+		if ahead == 0 && alone && s.prompt && reverse.watch == at.Watch {
+			from = max(from, at.Time-ackDelay)
+		}
+		reverse.open(s.next, number+1, from, at)
+		s.next = number + 1
+		s.advance(at.Time)
+	case ahead == -1:
+		s.prompt = s.prompt || at.Time-s.advanced < ackDelay
+		// What was sent a moment ago need not have arrived.
+		s.counted = max(s.counted, at.Time-ackDelay)
+	}
+	s.acked = number + 1
+	a.echo(side, at)
+}
+
+// firstShownBy starts a numbering from the acknowledgement of data that the
+// capture lacks, or that is older than it.
+func (d *Direction) firstShownBy(number uint32, alone bool, at *Stamp) {
+	d.Expect(number+1, at.Time)
+	from := at.Time - ackDelay
+	switch {
+	case from < at.Watch.whole().From:
+	case alone:
+		d.open(number, number+1, from, at)
+		d.sent.low = number
+	default:
+		d.Association().suspect(d.Side(), gapAt(at.Mark(), history.Skipped, from, at.Time))
+	}
+}
+
+// open notes that some numbers were sent between a time and the packet at hand.
+func (d *Direction) open(first, end uint32, from int64, at *Stamp) {
+	a := d.Association()
+	if first == end || a.sides[d.Side()] != d {
+		return
+	}
+	h := hole{first: first, end: end, Gap: gapAt(at.Mark(), history.Skipped, from, at.Time)}
+	if at.Watch.Evidence < 2 {
+		h.blame = at.File
+		h.blame.MissingTSNs += int(end - first)
+		inPause := from < at.Watch.From && at.Watch.continues != nil
+		at.Watch.afterHole = at.Watch.afterHole || inPause && a.last <= at.Watch.From+holePatience
+		h.loss = !inPause && !d.Invented && a.heard[d.Side()] != 0
+	}
+	t := a.troubleOf(d.Side())
+	place := len(t.holes)
+	if place > 0 && int32(first-t.holes[0].first) < 0 {
+		place = 0
+	}
+	t.insertHole(place, h, at)
+}
+
+func (t *trouble) insertHole(place int, h hole, at *Stamp) {
+	if h.loss {
+		h.blame.Losses++
+	}
+	t.holes = slices.Insert(t.holes, place, h)
+	at.Links.countHoles(1)
+	const alwaysKept = 16
+	for len(t.holes) > at.Links.holeLimit() || len(t.holes) > alwaysKept && at.Time-t.holes[0].To > holePatience {
+		t.gaps = t.holes[0].addTo(t.gaps)
+		t.holes = t.holes[1:]
+		at.Links.countHoles(-1)
+	}
+}
+
+func (h *hole) addTo(gaps []history.Gap) []history.Gap {
+	if h.blame == nil {
+		return gaps
+	}
+	g := h.Gap
+	g.Missing = int(h.end - h.first)
+	return addGap(gaps, g)
+}
+
+// fill takes a number that is not the highest, and reports whether it is new.
+func (d *Direction) fill(number uint32, at *Stamp) bool {
+	a := d.Association()
+	var holes []hole
+	if a.record != nil && a.sides[d.Side()] == d {
+		holes = a.record.sides[d.Side()].holes
+	}
+	i := sort.Search(len(holes), func(i int) bool { return int32(holes[i].end-number) > 0 })
+	if i == len(holes) || int32(number-holes[i].first) < 0 {
+		if int32(number-d.sent.acked) >= 0 {
+			d.resent(number, at)
+		}
+		return false
+	}
+	t, h := a.troubleOf(d.Side()), &holes[i]
+	if h.blame != nil {
 		h.blame.MissingTSNs--
+	}
+	switch {
+	case h.end-h.first == 1:
+		if h.loss {
+			h.blame.Losses--
+		}
+		t.holes = slices.Delete(holes, i, i+1)
+		at.Links.countHoles(-1)
+	case number == h.first:
+		h.first++
+	case number == h.end-1:
+		h.end--
+	default:
 		rest := *h
 		h.end, rest.first = number, number+1
-		if h.first == h.end {
-			s.holes = slices.Delete(s.holes, i, i+1)
+		t.insertHole(i+1, rest, at)
+	}
+	return true
+}
+
+// retire ends a direction's numbering: no late packet fills its holes any more.
+func (a *Association) retire(d *Direction) {
+	if !d.sent.started {
+		return
+	}
+	t := a.troubleOf(d.Side())
+	for _, h := range t.holes {
+		t.gaps = h.addTo(t.gaps)
+	}
+	t.holes = nil
+	if !d.Invented {
+		t.proofs = t.proofs.with(d.sent.since, d.sent.counted)
+	}
+}
+
+// forgetHoles takes back the holes of a side, which turned out to be none.
+func (a *Association) forgetHoles(side uint8) {
+	t := a.troubleOf(side)
+	for _, h := range t.holes {
+		if h.blame != nil {
+			h.blame.MissingTSNs -= int(h.end - h.first)
 		}
-		if rest.first != rest.end {
-			s.addHole(rest)
+		if h.loss {
+			h.blame.Losses--
 		}
-		return true
 	}
-	return false
+	t.holes = nil
 }
 
-// lose widens the last loss once there are too many, which errs towards doubt.
-func (s *Sequence) lose(from, to int64) {
-	if len(s.lost) < maxHoles {
-		s.lost = append(s.lost, Span{})
+// suspect notes a gap that numbering may yet clear.
+func (a *Association) suspect(side uint8, g history.Gap) {
+	t := a.troubleOf(side)
+	if d := a.sides[side]; d != nil && d.sent.started {
+		t.suspects = slices.DeleteFunc(t.suspects, func(old history.Gap) bool {
+			return d.sent.since <= old.From && old.To <= d.sent.counted
+		})
 	}
-	last := &s.lost[len(s.lost)-1]
-	last.Include(from)
-	last.Include(to)
-}
-
-func (s *Sequence) missed(from, to int64) bool {
-	overlaps := func(loss Span) bool { return loss.Overlaps(from, to) }
-	return slices.ContainsFunc(s.lost, overlaps) ||
-		slices.ContainsFunc(s.holes, func(h hole) bool { return overlaps(h.Span) })
-}
-
-func (s *Sequence) inheritLosses(earlier *Sequence) {
-	own := s.lost
-	s.lost = earlier.lost
-	for _, h := range earlier.holes {
-		s.lose(h.From, h.To)
-	}
-	for _, loss := range own {
-		s.lose(loss.From, loss.To)
-	}
-	earlier.lost = nil
+	t.suspects = addGap(t.suspects, g)
 }

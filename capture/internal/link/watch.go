@@ -3,9 +3,10 @@ package link
 import (
 	"cmp"
 	"slices"
-	"time"
+	"sort"
 
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
 // Watch is the time for which one tap was recording: that of a file, or of
@@ -14,21 +15,26 @@ import (
 type Watch struct {
 	Span
 	File *tally.File
-	// Stated is set for an evidence capture, which leaves traffic out and
-	// states the time instead.
-	Stated bool
+	// Evidence is the format's version, if this is an evidence capture. That
+	// leaves traffic out, so it states its time and its links' histories.
+	Evidence   int
+	Statements []Statement
 
 	continues *Watch
 	ended     bool
 	protocols uint64 // a bit for each protocol seen
+	// afterHole is set if some link lacks data from the pause before this part.
+	afterHole bool
+	// carried has an evidence capture's links, by each pair of ends.
+	carried map[Key]*Direction
+
+	// Only of a whole, once all is read.
+	pauses, drops []history.Gap
+	lossy         bool
 }
 
-const (
-	// The longest pause between two files of one tap that share an association,
-	// and between two that do not.
-	sharedPause   = int64(10 * time.Second)
-	unsharedPause = int64(time.Second)
-)
+// seamless is the longest pause or overlap that is just a tap's change of file.
+const seamless = second
 
 // Saw notes a PDU of the protocol with this index.
 func (w *Watch) Saw(protocol int) { w.protocols |= 1 << protocol }
@@ -48,34 +54,69 @@ func (w *Watch) whole() *Watch {
 	return root
 }
 
-// follow makes w a part of earlier, if it starts just after that has ended.
-func (w *Watch) follow(earlier *Watch, pause int64) bool {
+// follow makes w a part of earlier, if it starts after that has ended.
+func (w *Watch) follow(earlier *Watch, longestPause int64) bool {
 	if w.continues != nil || !earlier.ended || earlier.whole() == w {
 		return false
 	}
-	gap := w.From - earlier.To
-	if gap < 0 || gap > pause {
+	pause := w.From - earlier.To
+	if pause < -seamless || pause > longestPause || pause < 0 && w.From <= earlier.From {
 		return false
 	}
 	w.continues = earlier.whole()
 	return true
 }
 
-// JoinAdjacent finds the remaining files of one tap, unless they have no
-// protocol in common, and widens each whole to all its parts.
-func JoinAdjacent(watches []*Watch) {
+// joinAdjacent finds the remaining files of each tap, unless they have no
+// protocol in common. It widens each whole to all its parts, and gives it
+// their pauses and losses.
+func joinAdjacent(watches []*Watch) {
 	slices.SortStableFunc(watches, func(a, b *Watch) int { return cmp.Compare(a.From, b.From) })
 	const candidates = 64
 	for i, w := range watches {
 		for _, earlier := range slices.Backward(watches[max(0, i-candidates):i]) {
 			seen := earlier.whole().protocols
 			alike := seen == 0 || w.protocols == 0 || seen&w.protocols != 0
-			if alike && w.follow(earlier, unsharedPause) {
+			if alike && w.From >= earlier.To && w.follow(earlier, seamless) {
 				break
 			}
 		}
-		whole := w.whole()
-		whole.protocols |= w.protocols
-		whole.Include(w.To)
+		w.whole().takeIn(w)
 	}
+}
+
+func (w *Watch) takeIn(part *Watch) {
+	pause := history.Gap{From: w.To, To: part.From, Kind: history.Seam, Frame: 1}
+	if part.afterHole {
+		pause.Kind = history.Pause
+	}
+	if part.File != nil {
+		pause.File = part.File.Index
+		w.lossy = w.lossy || part.File.Losses > 0 || len(part.File.Drops) > 0
+		for _, drop := range part.File.Drops {
+			if part.Overlaps(drop.From, drop.To) {
+				w.drops = addGap(w.drops, history.Gap{
+					From: drop.From, To: drop.To, Kind: history.Dropped, Missing: drop.Count, File: part.File.Index, Frame: 1,
+				})
+			}
+		}
+	}
+	if pause.To-pause.From > seamless || part.afterHole && pause.To > pause.From {
+		w.pauses = append(w.pauses, pause)
+	}
+	w.protocols |= part.protocols
+	w.Include(part.From)
+	w.Include(part.To)
+}
+
+// pausesWithin lists the pauses of a whole that overlap a stretch of time.
+func (w *Watch) pausesWithin(from, to int64) []history.Gap {
+	first := sort.Search(len(w.pauses), func(i int) bool { return w.pauses[i].To > from })
+	end := sort.Search(len(w.pauses), func(i int) bool { return w.pauses[i].From >= to })
+	return w.pauses[first:max(first, end)]
+}
+
+// covers reports whether a whole was recording for all of a stretch of time.
+func (w *Watch) covers(from, to int64) bool {
+	return w.From <= from && to <= w.To && len(w.pausesWithin(from, to)) == 0
 }

@@ -28,8 +28,9 @@ const (
 type Datagram struct {
 	link.Stamp
 	link.Addresses
-	Data []byte // from the transport's header on
-	Cut  bool   // its end is missing
+	Data    []byte // from the transport's header on
+	Cut     bool   // its end is missing
+	Segment uint32
 }
 
 // Short is the reason for a header that does not fit its datagram.

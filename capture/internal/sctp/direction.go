@@ -4,24 +4,42 @@ import (
 	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 )
 
 // direction is one way of one epoch of an association.
 type direction struct {
 	// What each packet touches comes first, to share cache lines.
-	key      tagKey
+	key      tagKey         // of path
 	between  link.Addresses // of path
 	protocol *pdu.Protocol
 	lastAck  uint32
-	forgot   bool // some of wanted were dropped
+	// offset is added to each TSN, and grows where an exporter repeats one.
+	offset uint32
+	// advanced is set once a TSN other than firstTSN was seen.
+	advanced bool
+	sentData bool
+	visited  bool
+	// genuine is set if a handshake shows that a real stack chose its numbers.
+	genuine   bool
+	forgot    bool // some of wanted were dropped
+	forgotten bool // by a sweep
+	firstTSN  uint32
 	link.Direction
 
-	path    *link.Path // the latest used
-	others  []*link.Path
-	sameTag *direction // of another association, by chance
+	path   *link.Path // the latest used
+	others []*link.Path
+	// sameTag is of another association by chance, and sameEnds of one in
+	// another network that uses the same addresses.
+	sameTag, sameEnds *direction
 	// wanted tells a retransmission from a TSN that is used again.
 	wanted []chunkPrint
+	// segment is the VLAN or other virtual network of its first packet.
+	segment uint32
+	// strayTag is the latest foreign tag on its path.
+	strayTag  uint32
+	strayTime int64
 }
 
 type chunkPrint struct{ tsn, hash uint32 }
@@ -42,7 +60,54 @@ func (d *direction) history() *link.Direction {
 
 func (d *direction) use(p *link.Path) {
 	d.path = p
+	d.key = newTagKey(p.Ends, d.Tag)
 	d.between = p.Addresses()
+}
+
+// pathOn is the path with these ends, or for one past the limit, the first.
+func (d *direction) pathOn(e link.Ends) *link.Path {
+	for _, p := range d.others {
+		if p.Ends == e {
+			return p
+		}
+	}
+	return &d.First
+}
+
+// nextOn is the next direction that has these ends, after d.
+func (d *direction) nextOn(e link.Ends) *direction {
+	if d.First.Ends != e {
+		return nil
+	}
+	return d.sameEnds
+}
+
+func (d *direction) visit(at *packet.Datagram) {
+	if !d.visited {
+		d.visited, d.segment = true, at.Segment
+	}
+	if at.Watch.Evidence > 0 {
+		d.Carry(d.path.Ends, &at.Stamp)
+	}
+	d.Visit(&at.Stamp)
+}
+
+// isApart reports whether a packet with d's ends and another tag is between two
+// other hosts: private addresses recur in each VLAN, and at each tapped site.
+func (d *direction) isApart(e link.Ends, at *packet.Datagram) bool {
+	return d.First.Ends == e && !d.Association().Down() && (d.segment != at.Segment || d.SeenElsewhere(at.Watch))
+}
+
+// takesForStray reports whether a control packet with a foreign tag is left
+// over from another association. If it comes again while d's own do not, it
+// belongs to a restart that the tap missed.
+func (d *direction) takesForStray(p *inbound) bool {
+	a := d.Association()
+	if !d.Current() || a.Down() || d.strayTag == p.key.tag() && a.Last() < d.strayTime && p.Time-d.strayTime > mirrorSpread {
+		return false
+	}
+	d.strayTag, d.strayTime = p.key.tag(), p.Time
+	return true
 }
 
 func (d *direction) remember(p chunkPrint) {
@@ -56,19 +121,30 @@ func (d *direction) remember(p chunkPrint) {
 	d.wanted = append(d.wanted, p)
 }
 
-// repeats reports whether the first chunk of a wanted PDU, whose TSN is not
-// new, is one that was seen. If not, the sender has begun to count afresh.
-func (d *direction) repeats(p chunkPrint) bool {
-	reused := false
+// recall looks for the first chunk of a wanted PDU among those that were seen:
+// the same, or another under its TSN.
+func (d *direction) recall(p chunkPrint) (same, other bool) {
 	for _, known := range slices.Backward(d.wanted) {
 		if known.tsn == p.tsn && (known.hash == p.hash || known.hash == anyHash) {
-			return true
+			return true, false
 		}
-		reused = reused || known.tsn == p.tsn
+		other = other || known.tsn == p.tsn
 	}
-	if reused {
+	return false, other
+}
+
+func (d *direction) contradicts(p chunkPrint) bool {
+	_, other := d.recall(p)
+	return other
+}
+
+// repeats reports whether such a chunk, whose TSN is not new, is one that was
+// seen. If not, the sender may have begun to count afresh.
+func (d *direction) repeats(p chunkPrint, now int64) bool {
+	same, other := d.recall(p)
+	if other {
 		d.wanted = d.wanted[:0]
-		d.Sent.Restart(p.tsn)
+		d.Renumber(p.tsn, now)
 	}
-	return d.forgot && !reused
+	return same || d.forgot && !other
 }

@@ -1,10 +1,10 @@
 package sctp
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/capture/internal/packet"
 )
 
 // tagKey is the ports and the verification tag, which are the same on every
@@ -17,28 +17,39 @@ func newTagKey(e link.Ends, tag uint32) tagKey {
 
 func (k tagKey) tag() uint32 { return uint32(k) }
 
-func (k tagKey) ends(between link.Addresses) link.Ends {
-	return between.Ends(uint16(k>>48), uint16(k>>32))
-}
+func (k tagKey) ports() (src, dst uint16) { return uint16(k >> 48), uint16(k >> 32) }
+
+func (k tagKey) ends(between link.Addresses) link.Ends { return between.Ends(k.ports()) }
 
 // flows finds the direction that a packet belongs to.
 type flows struct {
-	byTag  map[tagKey]*direction
+	byTag  map[uint32]*direction
 	byPath map[link.Key]*direction
 	// recent is a cache in front of byTag, which it spares most look-ups.
 	recent     []*direction
 	recentBits uint
-	// untilSweep counts down the directions that may be added.
-	untilSweep int
+	// invented has the tags that the traffic contradicts.
+	invented map[uint32]bool
+
+	door link.Doorkeeper
+	// needed is how many paths the last sweep had to keep, and untilSweep counts
+	// down the directions that may be added.
+	needed, untilSweep int
 }
 
 func newFlows() flows {
 	const firstBits = 12
-	return flows{map[tagKey]*direction{}, map[link.Key]*direction{}, make([]*direction, 1<<firstBits), firstBits, maxIdleDirections}
+	return flows{
+		byTag: map[uint32]*direction{}, byPath: map[link.Key]*direction{}, invented: map[uint32]bool{},
+		recent: make([]*direction, 1<<firstBits), recentBits: firstBits, untilSweep: maxIdleDirections,
+	}
 }
 
-// maxSameTag bounds the search among directions that share ports and tag.
-const maxSameTag = 4
+// These bound the search among directions that share a tag, or their ends.
+const (
+	maxSameTag  = 4
+	maxSameEnds = 16
+)
 
 func (f *flows) cached(key tagKey) **direction {
 	const goldenRatio = 0x9e3779b97f4a7c15
@@ -51,81 +62,131 @@ func (f *flows) find(between *link.Addresses, key tagKey) *direction {
 	if d := *slot; d != nil && d.key == key && d.between == *between {
 		return d
 	}
-	for d := f.byTag[key]; d != nil; d = d.sameTag {
-		if d.between == *between {
+	sameTag := f.byTag[key.tag()]
+	if sameTag == nil && key.tag() != 0 {
+		return nil
+	}
+	for d := sameTag; d != nil; d = d.sameTag {
+		if d.key == key && d.between == *between {
 			*slot = d
 			return d
 		}
 	}
 	e := key.ends(*between)
-	d := f.byPath[e.Key()]
-	if d == nil || d.key != key {
-		return nil
-	}
-	if at := slices.IndexFunc(d.others, func(p *link.Path) bool { return p.Ends == e }); at >= 0 {
-		d.use(d.others[at])
-	} else {
-		d.use(&d.First)
-	}
-	return d
-}
-
-// findElsewhere returns a direction with these ports and tag that is new to
-// this path. Among tens of thousands of associations two share a tag by chance,
-// so fits has to agree.
-func (f *flows) findElsewhere(e link.Ends, tag uint32, fits func(*direction) bool) *direction {
-	for d := f.byTag[newTagKey(e, tag)]; d != nil; d = d.sameTag {
-		if fits(d) {
-			f.addPath(d, e)
-			if reverse, ok := f.byPath[e.Reversed().Key()]; ok {
-				d.Pair(&reverse.Direction)
-			}
+	for d := f.byPath[e.Key()]; d != nil; d = d.nextOn(e) {
+		if d.Tag == key.tag() {
+			d.use(d.pathOn(e))
 			return d
 		}
 	}
 	return nil
 }
 
-func (f *flows) addPath(d *direction, e link.Ends) {
-	if len(d.others) < maxPaths {
-		d.use(&link.Path{Ends: e, Direction: &d.Direction})
-		d.others = append(d.others, d.path)
-		f.byPath[e.Key()] = d
+func (f *flows) hasTag(tag uint32) bool { return f.byTag[tag] != nil }
+
+// isInvented is true of a tag of 0, which captures made from hex dumps have
+// everywhere, and of one that both directions or several nodes use.
+func (f *flows) isInvented(tag uint32) bool { return tag == 0 || f.invented[tag] }
+
+func (f *flows) markInvented(tag uint32) {
+	if len(f.invented) < maxIdleDirections {
+		f.invented[tag] = true
 	}
 }
 
-// knows reports whether any association runs between these ends.
-func (f *flows) knows(e link.Ends) bool {
-	return f.byPath[e.Key()] != nil || f.byPath[e.Reversed().Key()] != nil
+// on returns the direction on these ends that a packet's own is likeliest to
+// have to do with, whatever its tag, or nil.
+func (f *flows) on(e link.Ends, at *packet.Datagram) *direction {
+	first := f.byPath[e.Key()]
+	for d := first; d != nil; d = d.nextOn(e) {
+		if !d.isApart(e, at) {
+			return d
+		}
+	}
+	return first
 }
 
-// add starts a direction: of a new association, of a known one's other way, or
-// of a known one's next epoch.
-func (f *flows) add(e link.Ends, tag uint32) *direction {
+// around returns the direction that a new one on these ends would succeed, or
+// else the one whose way back it would be.
+func (f *flows) around(e link.Ends, at *packet.Datagram) (previous, reverse *direction) {
+	twin := f.on(e, at)
+	if twin != nil && !twin.isApart(e, at) {
+		return twin, nil
+	}
+	// The two ways may well be in different VLANs or files.
+	back := e.Reversed()
+	reverse = f.on(back, at)
+	if reverse != nil && reverse.Reverse() != nil && (twin != nil || reverse.isApart(back, at)) {
+		return nil, nil
+	}
+	return nil, reverse
+}
+
+// admits reports whether a new direction is worth its memory.
+func (f *flows) admits(e link.Ends) bool {
+	return len(f.byPath)-f.needed < crowdedDirections || f.door.Admits(e)
+}
+
+// start adds a direction, with the neighbours that link.Direction.Start takes.
+func (f *flows) start(e link.Ends, tag uint32, previous, reverse *direction, at *packet.Datagram) *direction {
+	d := &direction{segment: at.Segment}
+	d.Tag = tag
+	d.Start(e, previous.history(), reverse.history())
+	d.use(&d.First)
+	d.LastSeen = at.Time
+	if back := d.Reverse(); back != nil && back.Tag == tag {
+		f.markInvented(tag)
+	}
 	f.untilSweep--
 	if f.untilSweep < 0 {
 		f.sweep()
 	}
-	d := &direction{key: newTagKey(e, tag)}
-	d.Tag = tag
-	d.Start(e, f.byPath[e.Key()].history(), f.byPath[e.Reversed().Key()].history())
-	d.use(&d.First)
-	f.byPath[e.Key()] = d
-	// A tag of 0 is no tag: captures made from hex dumps have it everywhere.
-	if tag != 0 {
-		f.index(d)
-	}
+	f.place(d)
+	f.index(d)
 	return d
+}
+
+// place puts d on its first path, ahead of other associations with those ends.
+func (f *flows) place(d *direction) {
+	e, last, count := d.First.Ends, d, 1
+	for other := f.byPath[e.Key()]; other != nil && count < maxSameEnds; other = other.nextOn(e) {
+		if other.First.Ends == e && other.Association() != d.Association() {
+			last.sameEnds = other
+			last = other
+			count++
+		}
+	}
+	last.sameEnds = nil
+	f.byPath[e.Key()] = d
+}
+
+func (f *flows) addPath(d *direction, e link.Ends) {
+	known := slices.ContainsFunc(d.others, func(p *link.Path) bool { return p.Ends == e })
+	if !known && len(d.others) < maxPaths {
+		d.others = append(d.others, &link.Path{Ends: e, Direction: &d.Direction})
+		known = true
+	}
+	d.use(d.pathOn(e))
+	if !known || !d.Current() {
+		return
+	}
+	f.byPath[e.Key()] = d
+	if reverse := f.byPath[e.Reversed().Key()]; reverse != nil {
+		d.Pair(&reverse.Direction)
+	}
 }
 
 func (f *flows) index(d *direction) {
 	const slotsPerDirection = 3
+	if d.Tag == 0 {
+		return
+	}
 	if slotsPerDirection*len(f.byTag) > len(f.recent) {
 		f.recentBits++
 		f.recent = make([]*direction, 1<<f.recentBits)
 	}
-	d.sameTag = f.byTag[d.key]
-	f.byTag[d.key] = d
+	d.sameTag = f.byTag[d.Tag]
+	f.byTag[d.Tag] = d
 	*f.cached(d.key) = d
 	last := d
 	for n := 1; n < maxSameTag && last.sameTag != nil; n++ {
@@ -136,26 +197,39 @@ func (f *flows) index(d *direction) {
 
 // sweep forgets the idler half of the directions that carried nothing of use.
 func (f *flows) sweep() {
-	clear(f.recent)
-	expendable := func(d *direction) bool {
-		kept := d.Kept || d.Reverse() != nil && d.Reverse().Kept
-		return !kept || !d.Current()
+	needed := func(d *direction) bool {
+		for ; d != nil; d = d.sameEnds {
+			if d.Needed() {
+				return true
+			}
+		}
+		return false
 	}
 	var times []int64
 	for _, d := range f.byPath {
-		if expendable(d) {
+		if !needed(d) {
 			times = append(times, d.LastSeen)
 		}
 	}
+	f.needed = len(f.byPath) - len(times)
+	// Those that must be kept are walked too, so sweeps grow rarer with them.
+	f.untilSweep = max(maxIdleDirections/2, f.needed)
 	cutoff := int64(-1)
-	excess := len(times) - maxIdleDirections/2
-	if excess > 0 {
+	if excess := len(times) - maxIdleDirections/2; excess > 0 {
 		slices.Sort(times)
 		cutoff = times[excess]
 	}
-	idle := func(d *direction) bool { return expendable(d) && d.LastSeen <= cutoff }
-	maps.DeleteFunc(f.byPath, func(_ link.Key, d *direction) bool { return idle(d) })
-	maps.DeleteFunc(f.byTag, func(_ tagKey, d *direction) bool { return idle(d) || !d.Current() })
-	// Those that must be kept are walked too, so sweeps grow rarer with them.
-	f.untilSweep = max(maxIdleDirections, len(f.byPath)-len(times)) / 2
+	for key, d := range f.byPath {
+		if d.LastSeen <= cutoff && !needed(d) {
+			delete(f.byPath, key)
+			d.forgotten = true
+		}
+	}
+	clear(f.recent)
+	for tag, d := range f.byTag {
+		// One that is left keeps its tag known.
+		if d.sameTag == nil && (d.forgotten || !d.Current() && !d.Needed()) {
+			delete(f.byTag, tag)
+		}
+	}
 }

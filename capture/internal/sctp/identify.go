@@ -3,7 +3,6 @@ package sctp
 import (
 	"math/bits"
 
-	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
@@ -25,16 +24,18 @@ func (r *Reader) identify(p *inbound, c *userData) (*pdu.Protocol, tally.Reason)
 	if isDTLS(ppid) || c.begins && packet.LooksLikeDTLS(c.payload) {
 		return nil, tally.DTLS
 	}
-	if b := byPort(r.extraPorts, p.ends()); b != nil {
+	if b := byPort(r.extraPorts, p.key); b != nil {
 		return b, tally.Used
 	}
 	if isNeighbour(ppid) {
 		return nil, tally.OtherSCTP
 	}
-	if b := r.flows.protocolOf(p); b != nil && ppid == 0 {
-		return b, tally.Used
+	if ppid == 0 {
+		if b := r.flows.protocolOf(p); b != nil {
+			return b, tally.Used
+		}
 	}
-	if b := byPort(r.ports, p.ends()); b != nil {
+	if b := byPort(r.ports, p.key); b != nil {
 		return b, tally.Used
 	}
 	return nil, tally.OtherSCTP
@@ -51,11 +52,19 @@ func (f *flows) protocolOf(p *inbound) *pdu.Protocol {
 	return nil
 }
 
-func byPort(ports map[uint16]*pdu.Protocol, e link.Ends) *pdu.Protocol {
-	if b := ports[min(e.Src.Port(), e.Dst.Port())]; b != nil {
-		return b
+// protocolOnPort is what the ports alone suggest.
+func (r *Reader) protocolOnPort(key tagKey) *pdu.Protocol {
+	if protocol := byPort(r.extraPorts, key); protocol != nil {
+		return protocol
 	}
-	return ports[max(e.Src.Port(), e.Dst.Port())]
+	return byPort(r.ports, key)
+}
+
+func byPort(ports map[uint16]*pdu.Protocol, key tagKey) *pdu.Protocol {
+	if protocol := ports[min(key.ports())]; protocol != nil {
+		return protocol
+	}
+	return ports[max(key.ports())]
 }
 
 // isDTLS knows the PPIDs of Diameter, NGAP, XnAP, F1AP and E1AP inside DTLS.

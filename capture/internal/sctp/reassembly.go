@@ -101,7 +101,7 @@ func (r *Reader) addToRun(way *direction, b *pdu.Protocol, c *userData) {
 			p = rs.join(p, later)
 		}
 	}
-	rs.Touch(p, r.at.Stamp)
+	rs.Touch(p, r.packet.Stamp)
 	if p.State.begins && p.State.ends {
 		r.complete(p)
 		return
@@ -171,7 +171,7 @@ func (r *Reader) addStub(way *direction, b *pdu.Protocol, c *userData) {
 	p := r.runs.start(way, b, c)
 	p.State.stub = true
 	r.runs.byEdge[edge{&way.Direction, 0, c.tsn, edgeStub}] = p
-	r.runs.Touch(p, r.at.Stamp)
+	r.runs.Touch(p, r.packet.Stamp)
 	r.keepRunsInBudget()
 }
 
@@ -216,7 +216,7 @@ func (r *Reader) abandonRun(p *partial, cause string) {
 	if wanted {
 		r.deliver(p, data, cause)
 	} else if !p.State.begins || len(data) < headSize {
-		p.State.on.Direction.Lose(p.Last.Time, p.Last.Time)
+		p.State.on.Direction.Lose(p.Last.Mark(), p.Last.Time, p.Last.Time)
 	}
 	r.runs.Release(p)
 }

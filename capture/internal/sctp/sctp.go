@@ -6,10 +6,7 @@ import (
 	"hash/maphash"
 	"time"
 
-	"github.com/pwsdump/pwsdump/capture/internal/link"
-	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
-	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
 // Limits, far above what networks send. docs/limits.md lists them for users.
@@ -21,12 +18,14 @@ const (
 	// Directions of associations without a wanted PDU. Past it the idler half
 	// is forgotten.
 	maxIdleDirections = 200_000
+	// Past this many, a new one is followed only from its second packet.
+	crowdedDirections = 50_000
 	maxPaths          = 8 // of one direction
 )
 
 // Reader follows all associations of a capture.
 type Reader struct {
-	at *packet.Datagram // the one at hand
+	packet inbound // the one at hand
 
 	protocols  []*pdu.Protocol
 	ports      map[uint16]*pdu.Protocol
@@ -35,6 +34,9 @@ type Reader struct {
 
 	flows       flows
 	unaddressed map[unaddressedKey]*direction
+	attempts    attempts
+	counters    counters
+	copies      copies
 	runs        runs
 	seed        maphash.Seed
 }
@@ -72,45 +74,6 @@ func (r *Reader) Finish() {
 	for r.runs.Oldest() != nil {
 		r.abandonRun(r.runs.Oldest(), lostFragment)
 	}
-}
-
-// unaddressedKey stands for the one link that a node's own trace shows.
-type unaddressedKey struct {
-	watch    *link.Watch
-	protocol *pdu.Protocol
-}
-
-// Bare takes a PDU that a trace or an export shows without its SCTP.
-func (r *Reader) Bare(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) tally.Reason {
-	way := r.bareDirection(d, protocol, e)
-	way.Bare = true
-	way.Visit(&d.Stamp)
-	p := pdu.PDU{Stamp: d.Stamp, Protocol: protocol, Path: way.path, Sequence: d.Frame, Data: d.Data}
-	reason := tally.Used
-	if d.Cut {
-		p.Cut, reason = pdu.CutBySnapLength, tally.SnapLength
-	}
-	r.sink.Deliver(p)
-	return reason
-}
-
-func (r *Reader) bareDirection(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) *direction {
-	if d.Src.IsValid() && d.Dst.IsValid() {
-		way := r.flows.find(&d.Addresses, newTagKey(e, 0))
-		if way == nil {
-			way = r.flows.add(e, 0)
-		}
-		return way
-	}
-	key := unaddressedKey{d.Watch, protocol}
-	way := r.unaddressed[key]
-	if way == nil {
-		way = &direction{}
-		way.Start(link.Ends{}, nil, nil)
-		way.use(&way.First)
-		r.unaddressed[key] = way
-	}
-	return way
 }
 
 func padded(n int) int { return (n + 3) &^ 3 }

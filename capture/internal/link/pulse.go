@@ -1,0 +1,247 @@
+package link
+
+import "github.com/pwsdump/pwsdump/internal/history"
+
+// pulse is a link's heartbeats and retransmissions: what they show of its life,
+// and of what the tap missed.
+type pulse struct {
+	// interval is the usual time between one side's answered heartbeats, or 0.
+	interval int64
+	sides    [2]struct {
+		beat, answeredBeat int64 // the latest of each
+		calls              calls
+		absence            absence
+	}
+}
+
+// calls is what one side has sent that needs an answer, since it last had one.
+type calls struct {
+	first  Mark
+	latest int64
+	watch  *Watch
+	path   *Path  // of the first heartbeat: another may be dead by itself
+	number uint32 // of the first retransmission
+	count  int
+	resent bool
+}
+
+// absence is a time in which only the other's answers show that a side is there.
+type absence struct {
+	first   Mark
+	latest  int64
+	answers int
+	loss    bool // it is among the file's Losses
+}
+
+const (
+	// unansweredCalls make an outage.
+	unansweredCalls = 3
+	// Copies of a packet from several ports lie closer than this, and no stack
+	// retransmits sooner.
+	mirrorSpread = second / 20
+	// beatDelay bounds the time from a heartbeat to its answer.
+	beatDelay = 5 * second
+	// longestTimeout is RTO.Max (RFC 9260 §16), with some slack.
+	longestTimeout = 65 * second
+)
+
+func (a *Association) pulsing() *pulse {
+	if a.pulse == nil {
+		a.pulse = &pulse{}
+	}
+	a.watchful = true
+	return a.pulse
+}
+
+// Heartbeat notes that d's sender asks over a path whether the other is there.
+func (d *Direction) Heartbeat(on *Path, at *Stamp) {
+	if !d.Current() {
+		return
+	}
+	a, side := d.Association(), d.Side()
+	own := &a.pulsing().sides[side]
+	own.beat = at.Time
+	// With a tap port for each direction, the answer can be recorded first.
+	if own.absence.answers == 1 && at.Time-own.absence.latest < ackDelay {
+		if own.absence.loss && own.absence.first.File == at.File.Index {
+			at.File.Losses--
+		}
+		own.absence = absence{}
+	}
+	c := &own.calls
+	// Data that is never sent again was acknowledged, where the tap does not see.
+	turn := a.turns[side]
+	if !c.resent && turn.Time > a.heard[1-side] && at.Time-turn.Time > longestTimeout && a.heard[1-side] != 0 {
+		a.missAnswer(1-side, at)
+		a.turns[side] = Mark{}
+	}
+	if c.path == nil {
+		c.path = on
+	}
+	if c.path == on {
+		a.call(side, at)
+	}
+}
+
+// HeartbeatAnswer notes that d's sender answers the other's heartbeat.
+func (d *Direction) HeartbeatAnswer(at *Stamp) {
+	if !d.Current() {
+		return
+	}
+	a, asker := d.Association(), 1-d.Side()
+	a.revive(at)
+	p := a.pulsing()
+	other := &p.sides[asker]
+	if other.beat == 0 || at.Time-other.beat > beatDelay {
+		a.missAnswer(asker, at)
+		return
+	}
+	a.echo(asker, at)
+	// The longest of the recent intervals: with several paths they come in bunches.
+	interval := other.beat - other.answeredBeat
+	if other.answeredBeat != 0 && interval > mirrorSpread {
+		if p.interval == 0 || interval < p.interval*3/2 {
+			p.interval = max(interval, p.interval*15/16)
+		} else {
+			p.interval += p.interval / 8
+		}
+	}
+	other.answeredBeat = other.beat
+}
+
+// missAnswer notes a packet that answers one of this side's that the tap missed.
+func (a *Association) missAnswer(side uint8, at *Stamp) {
+	gone := &a.pulse.sides[side].absence
+	if gone.answers == 0 && at.Time-beatDelay >= at.Watch.From {
+		*gone = absence{first: at.Mark(), latest: at.Time, answers: 1, loss: a.heard[side] != 0}
+		if gone.loss {
+			at.File.Losses++
+		}
+	} else if gone.answers > 0 && at.Time-gone.latest > mirrorSpread {
+		gone.answers++
+		gone.latest = at.Time
+	}
+	a.echo(side, at)
+}
+
+// gap is the absence as it stands at a time. One that lasts over several
+// heartbeats runs from the side's last packet.
+func (gone *absence) gap(lastHeard, now int64) history.Gap {
+	if gone.answers == 1 {
+		return gapAt(gone.first, history.Heartbeat, gone.first.Time-ackDelay, gone.first.Time)
+	}
+	return gapAt(gone.first, history.Heartbeat, min(lastHeard, gone.first.Time), max(now, gone.latest))
+}
+
+// spoke notes new data.
+func (d *Direction) spoke(at *Stamp) {
+	a, side := d.Association(), d.Side()
+	if a.turns[side].Time <= a.heard[1-side] {
+		a.turns[side] = at.Mark()
+	}
+	if a.watchful && d.Current() {
+		a.revive(at)
+	}
+}
+
+// resent notes another transmission of data that is not acknowledged.
+func (d *Direction) resent(number uint32, at *Stamp) {
+	if !d.Current() || at.Watch.Evidence > 0 || d.watch != at.Watch && d.SeenElsewhere(at.Watch) || at.Time-d.sent.advanced < mirrorSpread {
+		return
+	}
+	a, side := d.Association(), d.Side()
+	c := &a.pulsing().sides[side].calls
+	if !c.resent {
+		c.resent, c.number = true, number
+		if turn := a.turns[side]; turn.Time > a.heard[1-side] {
+			c.count++
+			if c.first.Frame == 0 || turn.Time < c.first.Time {
+				c.first = turn
+			}
+		}
+	}
+	if number == c.number {
+		a.call(side, at)
+	}
+}
+
+// call counts a packet that the other side must answer.
+func (a *Association) call(side uint8, at *Stamp) {
+	c := &a.pulse.sides[side].calls
+	if c.watch != nil && c.watch != at.Watch && !c.watch.ended {
+		return // another tap's copy
+	}
+	if c.watch == nil || at.Time-c.latest > mirrorSpread {
+		c.count++
+	}
+	c.latest, c.watch = at.Time, at.Watch
+	if c.first.Frame == 0 {
+		c.first = at.Mark()
+	}
+	// Heartbeats alone do not tell a dead peer from one that is not tapped.
+	if c.count >= unansweredCalls && (c.resent || a.heard[1-side] != 0) {
+		a.fall(history.Unanswered, side, c.first, at)
+	}
+}
+
+// awaiting is the outage that a sign of life from this side would end, or nil.
+func (a *Association) awaiting(side uint8) *history.Outage {
+	o := a.outage()
+	if o == nil || o.Kind != history.Unanswered || o.By == int(side) || a.record.closed >= o.From {
+		return nil
+	}
+	return o
+}
+
+// echo notes that the other's answer shows a side to be alive.
+func (a *Association) echo(side uint8, at *Stamp) {
+	a.acknowledged[side] = true
+	if a.pulse == nil {
+		return
+	}
+	c := &a.pulse.sides[1-side].calls
+	if o := a.awaiting(side); o != nil {
+		if c.resent {
+			a.rise(at.Time)
+		} else {
+			// The answers were on a path that is not tapped, and so may all have been.
+			a.suspect(side, gapAt(at.Mark(), history.Heartbeat, min(o.From, a.heard[side]), at.Time))
+			a.record.outages = a.record.outages[:len(a.record.outages)-1]
+		}
+	}
+	*c = calls{}
+	a.turns[1-side] = Mark{}
+}
+
+// hear takes a packet of one side for a sign of life.
+func (a *Association) hear(side uint8, at *Stamp) {
+	a.first.Time = min(a.first.Time, at.Time)
+	p := a.pulse
+	if p == nil {
+		return
+	}
+	if !a.Down() && p.isSilence(at.Time-a.last) {
+		for each := range uint8(2) {
+			a.suspect(each, gapAt(at.Mark(), history.Pause, a.last, at.Time))
+		}
+		at.Watch.afterHole = at.Watch.afterHole || a.last < at.Watch.From && at.Time-at.Watch.From < p.interval
+	}
+	if a.awaiting(side) != nil {
+		a.rise(at.Time)
+	}
+	p.sides[1-side].calls = calls{}
+	if gone := &p.sides[side].absence; gone.answers > 0 {
+		if a.heard[side] == 0 {
+			a.heard[side] = a.first.Time
+		}
+		a.suspect(side, gone.gap(a.heard[side], at.Time))
+		*gone = absence{}
+	}
+}
+
+// isSilence reports whether a heartbeat must have been sent in so long a time.
+// An idle path has one each interval, give or take (RFC 9260 §8.3), and data
+// puts the next one off by up to another.
+func (p *pulse) isSilence(length int64) bool {
+	return p.interval > 0 && length > p.interval*5/2+beatDelay
+}
