@@ -114,18 +114,23 @@ func (t WarningType) Popup() bool { return t&0x80 != 0 }
 
 func (t WarningType) String() string { return t.Name() + etwsFlags(t.UserAlert(), t.Popup()) }
 
-// Fault says what is not well formed, or is empty.
+// Unpadded is what a phone reads: the last seven bits mean nothing.
+func (t WarningType) Unpadded() WarningType { return t &^ 0x7f }
+
+// Fault says what is not well formed, or is empty. Padding that is set is no
+// fault, unless it shows that the octets are swapped.
 func (t WarningType) Fault() string {
-	wellFormed := func(t WarningType) bool { return int(t>>9) < len(etwsTypes) && t&0x7f == 0 }
-	if wellFormed(t) {
-		return ""
-	}
+	defined := func(t WarningType) bool { return int(t>>9) < len(etwsTypes) }
+	plain := func(t WarningType) bool { return defined(t) && t == t.Unpadded() }
 	fault := fmt.Sprintf("the warning type is 0x%04x; a type from 0 to 4 and padding of zeros were due", uint16(t))
 	swapped := t<<8 | t>>8
-	if wellFormed(swapped) {
-		fault += fmt.Sprintf(" (with its octets swapped it reads: %s)", swapped)
+	switch {
+	case !plain(t) && plain(swapped):
+		return fault + fmt.Sprintf(" (with its octets swapped it reads: %s)", swapped)
+	case !defined(t):
+		return fault
 	}
-	return fault
+	return ""
 }
 
 func etwsFlags(alert, popup bool) string {

@@ -4,11 +4,8 @@ package cbs
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"slices"
-	"strings"
-	"unicode/utf16"
 )
 
 // The form of Warning Message Contents (TS 23.041 §9.3.35).
@@ -31,8 +28,12 @@ type Contents struct {
 	IsText   bool
 	Text     string
 	Language string
+	// Note says where phones may show something other than Text.
+	Note string
 	// Faults says what is not well formed, found against due.
 	Faults []string
+
+	shiftTables []string
 }
 
 func (c *Contents) fault(format string, args ...any) {
@@ -41,28 +42,22 @@ func (c *Contents) fault(format string, args ...any) {
 
 // Read splits contents into pages and reads their text.
 func Read(data []byte, scheme Scheme) Contents {
-	c := Contents{IsText: scheme.isText(), Language: scheme.language}
+	c := Contents{IsText: true, Language: scheme.language}
 	plain := c.split(data)
 	if plain {
-		c.Text, c.IsText = string(data), true
+		c.Text = string(data)
 		return c
 	}
-	if !c.IsText {
-		return c
+	switch {
+	case scheme.compressed || scheme.opaque:
+		c.IsText = false
+	case scheme.alphabet == ucs2:
+		c.readUCS2(scheme)
+	case scheme.alphabet == binary8:
+		c.readOctets(scheme)
+	default:
+		c.readSeptets(scheme)
 	}
-	var units []uint16
-	for i := range c.Pages {
-		page := &c.Pages[i]
-		if scheme.alphabet == ucs2 {
-			// Joined before decoding: a page may end inside a surrogate pair.
-			own := c.ucs2Units(i, scheme)
-			page.Text, units = string(utf16.Decode(own)), append(units, own...)
-		} else {
-			page.Text = gsmText(c.septets(i, scheme))
-			c.Text += page.Text
-		}
-	}
-	c.Text += string(utf16.Decode(units))
 	return c
 }
 
@@ -108,66 +103,4 @@ func printable(data []byte) bool {
 func blank(page []byte) bool {
 	const padding = "\x00\r"
 	return len(bytes.Trim(page, padding)) == 0 || len(bytes.Trim(unpack(page), padding)) == 0
-}
-
-// headerOctets is the size of the user data header that opens a page.
-func (c *Contents) headerOctets(page int, scheme Scheme) int {
-	data := c.Pages[page].Data
-	if !scheme.header || len(data) == 0 {
-		return 0
-	}
-	size := 1 + int(data[0])
-	if size > len(data) {
-		c.fault("the user data header of page %d claims %d octets; at most %d were due", page+1, size, len(data))
-		return len(data)
-	}
-	return size
-}
-
-func (c *Contents) septets(page int, scheme Scheme) []byte {
-	data := c.Pages[page].Data
-	septets := unpack(data)
-	// Seven spare bits make an eighth septet, which a zero fill turns into "@".
-	last := len(septets) - 1
-	if len(data)%7 == 0 && last > 0 && septets[last] == 0 {
-		septets = septets[:last]
-	}
-	septets = septets[min((8*c.headerOctets(page, scheme)+6)/7, len(septets)):]
-	if scheme.prefixed && c.takeLanguage(page, septets, len(septets) > 2 && septets[2] == carriageReturn) {
-		septets = septets[3:]
-	}
-	return bytes.TrimRight(septets, "\r")
-}
-
-func (c *Contents) ucs2Units(page int, scheme Scheme) []uint16 {
-	data := c.Pages[page].Data[c.headerOctets(page, scheme):]
-	if scheme.prefixed && c.takeLanguage(page, unpack(data[:min(2, len(data))]), len(data) >= 2) {
-		data = data[2:]
-	}
-	if len(data)%2 == 1 && !scheme.header && len(c.Faults) == 0 {
-		c.fault("page %d has %d octets of UCS-2; an even number was due", page+1, len(data))
-	}
-	var units []uint16
-	for ; len(data) >= 2; data = data[2:] {
-		units = append(units, binary.BigEndian.Uint16(data))
-	}
-	for len(units) > 0 && (units[len(units)-1] == carriageReturn || units[len(units)-1] == 0) {
-		units = units[:len(units)-1]
-	}
-	return units
-}
-
-// takeLanguage reads a language prefix. Only the first page must have one.
-func (c *Contents) takeLanguage(page int, septets []byte, framed bool) bool {
-	letter := func(s byte) bool { return s|0x20 >= 'a' && s|0x20 <= 'z' }
-	if !framed || !letter(septets[0]) || !letter(septets[1]) {
-		if page == 0 {
-			c.fault("the text has no language prefix; by the coding scheme two letters were due")
-		}
-		return false
-	}
-	if c.Language == "" {
-		c.Language = strings.ToLower(string(septets[:2]))
-	}
-	return true
 }

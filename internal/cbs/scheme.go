@@ -11,13 +11,33 @@ const (
 	reservedAlphabet
 )
 
+// prefix is the form of the language that opens each page.
+type prefix uint8
+
+const (
+	noPrefix prefix = iota
+	twoLetters
+	threeLetters
+)
+
+// letters reads the two octets before a page of UCS-2.
+func (p prefix) letters(octets []byte) []byte {
+	if p == twoLetters || len(octets) < 2 {
+		return unpack(octets)
+	}
+	packed := uint(octets[0])<<8 | uint(octets[1])
+	return []byte{'a' + byte(packed>>11), 'a' + byte(packed>>6&31), 'a' + byte(packed>>1&31)}
+}
+
 // Scheme is a Data Coding Scheme (TS 23.038 §5).
 type Scheme struct {
 	alphabet   alphabet
 	language   string
-	prefixed   bool
+	prefix     prefix
 	header     bool
 	compressed bool
+	// opaque is set for the data of another protocol: I1 or WAP.
+	opaque bool
 	// Reserved is set for a value with no meaning, which is read as GSM 7-bit.
 	Reserved bool
 }
@@ -39,22 +59,22 @@ func SchemeOf(dcs byte) Scheme {
 	case group == 0 || group == 2 || group == 3:
 		return Scheme{language: languages[dcs]}
 	case dcs == 0x10:
-		return Scheme{prefixed: true}
+		return Scheme{prefix: twoLetters}
 	case dcs == 0x11:
-		return Scheme{alphabet: ucs2, prefixed: true}
+		return Scheme{alphabet: ucs2, prefix: twoLetters}
+	case dcs == 0x12:
+		return Scheme{alphabet: ucs2, prefix: threeLetters}
 	case group >= 4 && group <= 7 && stated != reservedAlphabet:
 		return Scheme{alphabet: stated, compressed: dcs&0x20 != 0}
 	case group == 9 && stated != reservedAlphabet:
 		return Scheme{alphabet: stated, header: true}
 	case group == 0xd || group == 0xe:
-		return Scheme{alphabet: binary8}
+		return Scheme{alphabet: binary8, opaque: true}
 	case dcs >= 0xf0 && dcs <= 0xf7:
 		return Scheme{alphabet: stated}
 	}
 	return Scheme{Reserved: true}
 }
-
-func (s Scheme) isText() bool { return s.alphabet != binary8 && !s.compressed }
 
 func (s Scheme) String() string {
 	words := []string{[...]string{"GSM 7-bit", "8-bit data", "UCS-2"}[s.alphabet]}
@@ -64,7 +84,7 @@ func (s Scheme) String() string {
 		}
 	}
 	add(s.language != "", "language "+s.language)
-	add(s.prefixed, "language prefix")
+	add(s.prefix != noPrefix, "language prefix")
 	add(s.header, "user data header")
 	add(s.compressed, "compressed")
 	add(s.Reserved, "reserved value")
