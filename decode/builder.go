@@ -32,7 +32,9 @@ type scratch struct {
 	coding     byte
 	sibs       []nested
 	segment    segment
-	diagnosis  diagnosis
+	// earlier finds the segment that comes before one, on W1.
+	earlier   func(*segment) *segment
+	diagnosis diagnosis
 }
 
 // nested is an encoding inside an octet string.
@@ -113,6 +115,16 @@ func (b *builder) addCell(uint64) {
 }
 
 func (b *builder) removeCell(uint64) { b.details().RemovedCells = append(b.RemovedCells, b.cell) }
+
+func (b *builder) changeCell(to CellState) {
+	b.details().CellChanges = append(b.CellChanges, CellChange{b.cell, to})
+}
+
+func (b *builder) setServiceState(v uint64) {
+	if v <= uint64(OutOfService-InService) {
+		b.changeCell(InService + CellState(v))
+	}
+}
 
 func (b *builder) setCount(v uint64) {
 	last := len(b.Cells) - 1

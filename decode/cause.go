@@ -62,10 +62,9 @@ var (
 		ignoreAndNotify + `; abstract syntax error (falsely constructed message)`)
 
 	sbcapCause = integer(0, 255).meaning(describeCause).into(func(b *builder, v uint64) {
-		b.details().Cause, b.Accepted = fmt.Sprintf("undefined cause %d", v), v == 0
-		if v < uint64(len(sbcapCauses)) {
-			b.Cause = sbcapCauses[v]
-		}
+		const transferSyntaxError = 13
+		b.setCause(sbcapCauses, v, transferSyntaxError)
+		b.Accepted = v == 0
 	})
 )
 
@@ -84,7 +83,24 @@ func words(list string) []string {
 
 func causes(group string, root []string, later ...string) part {
 	t := enum(root...).laterNames(later...)
-	return is(group, t.into(func(b *builder, v uint64) { b.details().Cause = group + ": " + t.nameOf(v) }))
+	return is(group, t.into(func(b *builder, v uint64) {
+		if b.field == FieldCause { // and not that of one cell in a list
+			b.details().Cause, b.ProtocolCause = group+": "+t.nameOf(v), group == "protocol"
+		}
+	}))
+}
+
+// setCause is for causes that are plain numbers, the protocol causes last.
+func (b *builder) setCause(names []string, v, firstProtocolCause uint64) {
+	d := b.details()
+	d.Cause, d.ProtocolCause = causeName(names, v), v >= firstProtocolCause && v < uint64(len(names))
+}
+
+func causeName(names []string, v uint64) string {
+	if v < uint64(len(names)) {
+		return names[v]
+	}
+	return fmt.Sprintf("undefined cause %d", v)
 }
 
 func describeCause(b *builder, _ uint64) string { return b.Cause }

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -118,7 +119,7 @@ func (w *walker) value(row *ieSpec, cut error) {
 	if w.node != nil && row.field != 0 {
 		w.b.nodes[row.field] = w.node
 	}
-	size := w.r.Left()
+	size, before := w.r.Left(), w.b.named()
 	w.read(row.typ)
 	stopped := w.stopped
 	w.stopped = false
@@ -129,8 +130,16 @@ func (w *walker) value(row *ieSpec, cut error) {
 		w.malformed(row.name, errors.New("it has no octets; at least one was due"))
 	case w.r.Err() != nil && cut == nil:
 		w.malformed(row.name, w.r.Err())
+		w.b.distrust(before)
 	case w.r.Left() >= 8 && size > 8 && !stopped && cut == nil:
 		w.defect(Malformed, w.node, fmt.Sprintf("%s has %d octets after its value, at bit %d; none were due", row.name, w.r.Left()/8, w.r.Offset()))
+		// Zeros may be padding. Anything else shows that a list is not what it seems.
+		rest, named := w.r, w.b.named()
+		padded := len(bytes.Trim(rest.Octets(rest.Left()/8), "\x00")) == 0
+		w.b.distrust(before)
+		if named != w.b.named() || named != before && !padded {
+			w.b.unknown |= w.b.field
+		}
 	}
 	if w.r.Err() == nil || row.typ.flag {
 		w.b.present |= row.field

@@ -51,7 +51,7 @@ func (w *walker) pages() {
 		words, fault := cbs.ReadTrigger(read.Pages[0].Data)
 		d.Data, read = "geo-fencing trigger: "+words, cbs.Contents{Faults: append(read.Faults, fault)}
 	case read.IsText:
-		d.Text, d.Language = read.Text, read.Language
+		d.Text, d.Language, d.TextNote = read.Text, read.Language, read.Note
 	default:
 		d.Data = fmt.Sprintf("%s (%s)", plural(len(read.Pages), "page"), scheme)
 	}
@@ -62,6 +62,7 @@ func (w *walker) pages() {
 		}
 		node.derive("language", b.Language)
 		node.derive("text", b.Text)
+		node.derive("note", b.TextNote)
 		node.derive("data", b.Data)
 	}
 

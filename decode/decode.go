@@ -114,6 +114,9 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 	} else {
 		d.builder.reset(spec, d.storage.octets.copy(pdu.Data), pdu.Cut)
 	}
+	if spec.numbering != nil {
+		d.builder.earlier = spec.numbering.segments.follow
+	}
 	d.walker.message(&d.builder, nil)
 	if transient {
 		d.builder.raw = nil

@@ -52,7 +52,7 @@ func (b *builder) diagnose() {
 	var about *messageSpec
 	var words []string
 	if found.hasProcedure && b.spec.numbering == nil {
-		about = b.spec.sibling(found.procedure, min(found.trigger, successful))
+		about = b.spec.sibling(found.procedure, found.trigger)
 		words = []string{fmt.Sprintf("about procedure %d", found.procedure)}
 		if about != nil {
 			words[0], d.About, d.NamesWarning = "about "+about.name, about.kind, about.kind.IsWarning()
@@ -81,10 +81,11 @@ func (b *builder) diagnose() {
 	}
 }
 
+// sibling finds a procedure's message, or the nearest that we know.
 func (m *messageSpec) sibling(procedure, outcome int) *messageSpec {
 	var closest *messageSpec
 	for _, other := range m.siblings {
-		if int(other.procedure) == procedure && (closest == nil || other.outcome() == outcome) {
+		if int(other.procedure) == procedure && (closest == nil || other.outcome() <= outcome && other.outcome() > closest.outcome()) {
 			closest = other
 		}
 	}

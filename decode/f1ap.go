@@ -54,15 +54,29 @@ var f1apMessages = []*messageSpec{
 	{name: "F1SetupResponse", procedure: 1, kind: SetupResponse, ies: []ieSpec{
 		f1apTransaction,
 		{82, "gNB-CU Name", optional, nodeName, 0},
+		f1apActivate,
 		{426, "Extended gNB-CU Name", optional, longName, 0},
 	}},
+	{name: "F1SetupFailure", procedure: 1, kind: SetupFailure, fails: true, ies: f1apRefusal},
 	{name: "GNBDUConfigurationUpdate", procedure: 3, kind: Update, ies: []ieSpec{
 		f1apTransaction,
 		{58, "Served Cells To Add List", optional, items(57, item(servedCell, duSystemInformation)), FieldServed},
 		{62, "Served Cells To Modify List", optional, items(61, item(oldCell, servedCell, duSystemInformation)), FieldServed},
 		{60, "Served Cells To Delete List", optional, items(59, item(oldCell)), FieldServed},
+		{89, "Cells Status List", optional, items(88, cellStatus).mayBeEmpty(), FieldCellChanges},
 		f1apUEs, f1apNode, f1apNodeName, f1apLongName,
 	}},
+	{name: "GNBDUConfigurationUpdateAcknowledge", procedure: 3, kind: UpdateResponse, ies: []ieSpec{
+		f1apTransaction, f1apActivate, f1apDiagnostics, f1apDeactivate,
+	}},
+	{name: "GNBDUConfigurationUpdateFailure", procedure: 3, kind: UpdateFailure, fails: true, ies: f1apRefusal},
+	{name: "GNBCUConfigurationUpdate", procedure: 4, kind: CUUpdate, ies: []ieSpec{f1apTransaction, f1apActivate, f1apDeactivate}},
+	{name: "GNBCUConfigurationUpdateAcknowledge", procedure: 4, kind: CUUpdateResponse, ies: []ieSpec{
+		f1apTransaction,
+		{1, "Cells Failed to be Activated List", optional, items(2, item(changedCell(ActivationFailed), is("Cause", f1apCause))), FieldCellChanges},
+		f1apDiagnostics, f1apUEs,
+	}},
+	{name: "GNBCUConfigurationUpdateFailure", procedure: 4, kind: CUUpdateFailure, fails: true, ies: f1apRefusal},
 }
 
 var (
@@ -73,6 +87,21 @@ var (
 	f1apNode        = ieSpec{42, "gNB-DU ID", optional, integer(0, 1<<36-1).into(nodeID(ident.DU)).meaning(describeNode), FieldNode}
 	f1apNodeName    = ieSpec{45, "gNB-DU Name", optional, nodeName, 0}
 	f1apLongName    = ieSpec{427, "Extended gNB-DU Name", optional, longName, 0}
+
+	f1apRefusal = []ieSpec{
+		f1apTransaction,
+		{0, "Cause", mandatory, f1apCause, FieldCause},
+		{77, "Time to Wait", optional, timeToWait, 0},
+		f1apDiagnostics,
+	}
+	f1apActivate = ieSpec{3, "Cells to be Activated List", optional,
+		items(4, item(changedCell(Activated), maybe("NR PCI", integer(0, 1007)))), FieldCellChanges}
+	f1apDeactivate = ieSpec{5, "Cells to be Deactivated List", optional, items(6, item(changedCell(Deactivated))), FieldCellChanges}
+
+	cellStatus = item(is("NR CGI", ncgi.typ.into(nil)), is("Service Status", item(
+		is("Service State", enum("in service", "out of service").ext().into((*builder).setServiceState)),
+		maybe("Switching Off Ongoing", indicator.ext()),
+	)))
 
 	unusedCount = integer(0, 65535).meaning(func(*builder, uint64) string { return "has no meaning in a cancel" })
 
@@ -94,6 +123,10 @@ var (
 	// Never reached, but it has a presence bit.
 	duSystemInformation = maybe("gNB-DU System Information", anyOctets())
 )
+
+func changedCell(to CellState) part {
+	return is("NR CGI", ncgi.typ.into(func(b *builder, _ uint64) { b.changeCell(to) }))
+}
 
 // items is a list whose every entry is an IE.
 func items(id int, entry *typ) *typ {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/internal/cbs"
 	"github.com/pwsdump/pwsdump/internal/geo"
 	"github.com/pwsdump/pwsdump/internal/ident"
 )
@@ -229,6 +230,7 @@ type Details struct {
 	Cut string
 
 	contents, fence []byte
+	joined          *segment // on W1, the request's segment behind those that came before it
 }
 
 // CellChange is one entry of F1AP's lists of cells to activate or deactivate,
@@ -325,7 +327,7 @@ func (b *Body) Compare(other *Body) (shared, different Field) {
 	if b.Text != other.Text || b.Data+other.Data != "" && !bytes.Equal(b.contents, other.contents) {
 		different |= FieldText
 	}
-	if b.WarningType != other.WarningType {
+	if cbs.WarningType(b.WarningType).Unpadded() != cbs.WarningType(other.WarningType).Unpadded() {
 		different |= FieldWarningType
 	}
 	if !bytes.Equal(b.fence, other.fence) {

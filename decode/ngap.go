@@ -54,7 +54,9 @@ var ngapMessages = []*messageSpec{
 		{1, "AMF Name", optional, nodeName, 0},
 		{274, "Extended AMF Name", optional, longName, 0},
 	}},
+	{name: "NGSetupFailure", procedure: 21, kind: SetupFailure, fails: true, ies: ngapRefusal},
 	{name: "RANConfigurationUpdate", procedure: 35, kind: Update, ies: ngapNodeConfiguration},
+	{name: "RANConfigurationUpdateFailure", procedure: 35, kind: UpdateFailure, fails: true, ies: ngapRefusal},
 }
 
 var (
@@ -100,6 +102,8 @@ var (
 		))), FieldAreas},
 		{273, "Extended RAN Node Name", optional, longName, 0},
 	}
+
+	ngapRefusal = []ieSpec{{15, "Cause", mandatory, ngapCause, FieldCause}, {107, "Time to Wait", optional, timeToWait, 0}, ngapDiagnostics}
 
 	npnSupport = choice(is("NID", bits(44)), choiceExtension)
 )

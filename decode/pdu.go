@@ -14,7 +14,7 @@ var (
 )
 
 func describeOutcome(b *builder, _ uint64) string {
-	return [...]string{"initiating message", "successful outcome"}[b.spec.outcome()]
+	return triggers[b.spec.outcome()]
 }
 
 // message reads a whole PDU into b, and into root if that is not nil.

@@ -12,11 +12,11 @@ type protocolSpec struct {
 	byCode       [outcomes][256]*messageSpec
 }
 
-// The alternatives of a PDU that we read. No warning procedure has the third,
-// an unsuccessful outcome.
+// The alternatives of a PDU.
 const (
 	initiating = iota
 	successful
+	unsuccessful
 	outcomes
 )
 
@@ -55,7 +55,9 @@ type messageSpec struct {
 	name      string
 	procedure uint8
 	kind      Kind
-	ies       []ieSpec
+	// fails marks an unsuccessful outcome.
+	fails bool
+	ies   []ieSpec
 	// extensions is SBc-AP's second container. If nil, the message has none.
 	extensions []ieSpec
 
@@ -65,7 +67,11 @@ type messageSpec struct {
 }
 
 func (m *messageSpec) outcome() int {
-	if m.kind == WriteResponse || m.kind == CancelResponse || m.kind == SetupResponse {
+	if m.fails {
+		return unsuccessful
+	}
+	switch m.kind {
+	case WriteResponse, CancelResponse, SetupResponse, UpdateResponse, CUUpdateResponse:
 		return successful
 	}
 	return initiating

@@ -49,7 +49,9 @@ var s1apMessages = []*messageSpec{
 	}},
 	{name: "S1SetupRequest", procedure: 17, kind: Setup, ies: []ieSpec{s1apNode, s1apNodeName, s1apSupportedAreas}},
 	{name: "S1SetupResponse", procedure: 17, kind: SetupResponse, ies: []ieSpec{{61, "MME Name", optional, nodeName, 0}}},
+	{name: "S1SetupFailure", procedure: 17, kind: SetupFailure, fails: true, ies: s1apRefusal},
 	{name: "ENBConfigurationUpdate", procedure: 29, kind: Update, ies: []ieSpec{s1apNodeName, s1apSupportedAreas}},
+	{name: "ENBConfigurationUpdateFailure", procedure: 29, kind: UpdateFailure, fails: true, ies: s1apRefusal},
 }
 
 var (
@@ -59,6 +61,8 @@ var (
 	s1apDiagnostics = ieSpec{58, "Criticality Diagnostics", optional, diagnostics(triggers), FieldDiagnostics}
 	s1apNode        = ieSpec{59, "Global eNB ID", mandatory, globalENB(ident.ENB), FieldNode}
 	s1apNodeName    = ieSpec{60, "eNB Name", optional, nodeName, 0}
+
+	s1apRefusal = []ieSpec{{2, "Cause", mandatory, s1apCause, FieldCause}, {65, "Time to Wait", optional, timeToWait, 0}, s1apDiagnostics}
 
 	s1apSupportedAreas = ieSpec{64, "Supported TAs", optional, list(256, is("item", item(
 		is("TAC", bits(16).into((*builder).setTAC)),

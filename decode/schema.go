@@ -114,10 +114,11 @@ func (t *typ) laterNames(names ...string) *typ {
 	return t.with(func(t *typ) { t.extensible, t.names = true, append(t.names[:len(t.names):len(t.names)], names...) })
 }
 
-func (t *typ) onlyStart() *typ { return t.with(func(t *typ) { t.prefix = true }) }
-func (t *typ) blanked() *typ   { return t.with(func(t *typ) { t.secret = true }) }
-func (t *typ) asFlag() *typ    { return t.with(func(t *typ) { t.flag = true }) }
-func (t *typ) asText() *typ    { return t.with(func(t *typ) { t.text = true }) }
+func (t *typ) mayBeEmpty() *typ { return t.with(func(t *typ) { t.low = 0 }) }
+func (t *typ) onlyStart() *typ  { return t.with(func(t *typ) { t.prefix = true }) }
+func (t *typ) blanked() *typ    { return t.with(func(t *typ) { t.secret = true }) }
+func (t *typ) asFlag() *typ     { return t.with(func(t *typ) { t.flag = true }) }
+func (t *typ) asText() *typ     { return t.with(func(t *typ) { t.text = true }) }
 
 func (t *typ) into(store func(*builder, uint64)) *typ {
 	return t.with(func(t *typ) { t.store = store })

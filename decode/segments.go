@@ -44,6 +44,12 @@ func (w *walker) systemInformation() {
 	b.MessageID, b.Serial, b.present = first.id, first.serial, b.present|FieldMessageID|FieldSerial
 	if sound {
 		w.checkIdentity(kind)
+	}
+	if sound && b.Protocol == W1AP && kind != sibPrimary && len(segments) == 1 {
+		segments = b.continueSIB(first)
+		sound = first.last && len(segments) == first.number+1
+	}
+	if sound {
 		fault := segmentFault(kind, segments)
 		sound = !w.contentFault(fieldSystemInformation, fault)
 	}

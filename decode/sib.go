@@ -9,6 +9,7 @@ type segment struct {
 	hasCoding, named bool
 	warningType      uint16
 	id, serial       uint16
+	previous         *segment // on W1, that of an earlier request
 }
 
 // SIB types, within their family of three: NR's 6, 7 and 8, or LTE's 10, 11 and 12.

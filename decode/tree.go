@@ -28,6 +28,9 @@ func (b *Body) Tree() *IE {
 	var into builder
 	into.reset(b.spec, bytes.Clone(b.raw), b.Cut)
 	into.nodes = map[Field]*IE{}
+	if b.joined != nil {
+		into.earlier = func(*segment) *segment { return b.joined.previous }
+	}
 	new(walker).message(&into, root)
 	return root
 }

@@ -20,6 +20,7 @@ var (
 	coding              = bits(8).into((*builder).setCoding).meaning(describeCoding)
 	contents            = octets(1, 9600).intoBytes((*builder).setContents)
 	coordinates         = octets(1, 1024).intoBytes((*builder).setFence)
+	timeToWait          = enum("1 s", "2 s", "5 s", "10 s", "20 s", "60 s").ext()
 	indicator           = enum("true").asFlag()
 
 	nodeName = octets(1, 150).ext().asText().intoBytes((*builder).setNodeName)

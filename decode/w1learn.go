@@ -10,9 +10,10 @@ import (
 // w1Numbering is the procedure codes and IE ids of one association, learnt
 // from the shape of its messages. Published numbers would fill one for all.
 type w1Numbering struct {
-	codes [w1Procedures]learnt
-	ids   [w1IEs]learnt
-	specs [Failure + 1]*messageSpec
+	codes    [w1Procedures]learnt
+	ids      [w1IEs]learnt
+	specs    [Failure + 1]*messageSpec
+	segments recentSegments
 }
 
 type learnt struct {

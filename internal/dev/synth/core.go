@@ -239,15 +239,17 @@ func (l *Link) Error(about PDU, cause int) PDU {
 	if l.isDU() {
 		l.addTransaction(&p)
 	}
-	p.add(causeIDs, Ignore, func(e *encoder) {
-		if l.Protocol == SBcAP {
-			e.whole(15+cause, 0, 255)
-			return
-		}
-		e.put(uint64(numbers{3, 3, 2, 2}[l.Protocol]), numbers{4, 3, 3, 3}[l.Protocol])
-		e.put(uint64(cause), 4)
-	})
+	p.add(causeIDs, Ignore, func(e *encoder) { l.protocolCause(e, cause) })
 	return p.With(l.Diagnostics(about))
+}
+
+func (l *Link) protocolCause(e *encoder, cause int) {
+	if l.Protocol == SBcAP {
+		e.whole(15+cause, 0, 255)
+		return
+	}
+	e.put(uint64(numbers{3, 3, 2, 2}[l.Protocol]), numbers{4, 3, 3, 3}[l.Protocol])
+	e.put(uint64(cause), 4)
 }
 
 // Diagnostics says that the last IE of the latest request was not understood.

@@ -85,7 +85,7 @@ type PDU struct {
 
 	protocol               Protocol
 	procedure, criticality int
-	response               bool
+	response, fails        bool
 }
 
 func (l *Link) request(code numbers) PDU {
@@ -126,8 +126,8 @@ func (p PDU) Bytes() []byte {
 		if p.protocol != F1AP && p.protocol != W1AP {
 			e.flag(false)
 		}
-		e.flag(false)
-		e.flag(p.response)
+		e.flag(p.fails)
+		e.flag(p.response && !p.fails)
 		e.aligned(uint64(p.procedure), 8)
 		e.put(uint64(p.criticality), 2)
 		e.open(encode(p.message))

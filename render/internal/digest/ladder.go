@@ -161,6 +161,9 @@ var kindWords = map[decode.Kind]string{
 	decode.CancelRequest: "cancel", decode.CancelResponse: "response", decode.CancelIndication: "stopped",
 	decode.Restart: "restart", decode.Failure: "failure", decode.ErrorIndication: "error indication",
 	decode.Setup: "setup", decode.SetupResponse: "setup response", decode.Update: "update",
+	decode.SetupFailure: "setup refused", decode.UpdateResponse: "response", decode.UpdateFailure: "update refused",
+	decode.CUUpdate: "update", decode.CUUpdateResponse: "response", decode.CUUpdateFailure: "update refused",
+	decode.StatusRequest: "status query", decode.StatusResponse: "response", decode.Other: "other",
 }
 
 // Rungs yields the arrows between nodes that have lanes.

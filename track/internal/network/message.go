@@ -58,7 +58,7 @@ func (m *Message) GoesDown() bool {
 	if m.Kind == decode.ErrorIndication {
 		return m.Link.oriented && m.Src().IsValid() && m.Src() == m.Link.UpperEnd
 	}
-	return m.IsRequest() || m.Kind == decode.SetupResponse
+	return m.Kind.IsDownward()
 }
 
 // FollowsRequests reports whether its link has carried any request before.
