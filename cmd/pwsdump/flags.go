@@ -69,10 +69,10 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 	group("Output", func(f *pflag.FlagSet) {
 		f.StringVar(&v.view, "view", "", "show this `VIEW`: "+strings.Join(render.Views(), ", ")+" (default report)")
 		f.StringVar(&v.format, "format", "", "write this `FORMAT`: "+strings.Join(render.Formats(), ", ")+" (default text); csv and jsonl default to the timeline")
-		f.StringVarP(&v.output, "output", "o", "", "write to `FILE`, whole or not at all; its extension picks the format")
+		f.StringVarP(&v.output, "output", "o", "", "write to `FILE`, whole or not at all; its extension picks the format, and .gz, .zst, .xz or .lz4 packs it")
 		f.BoolVarP(&v.trees, "verbose", "V", false, "show each message's tree of IEs")
 		f.BoolVarP(&v.hex, "hex", "x", false, "show each message's bytes")
-		f.StringVarP(&v.evidence, "write", "w", "", "also write the decoded messages to the pcapng `FILE`, with findings as comments")
+		f.StringVarP(&v.evidence, "write", "w", "", "also write the decoded messages to the pcapng `FILE`, with findings as comments; - is standard output, in place of the report")
 		f.StringVar(&v.at, "at", "", "show cells and warnings as they stood at `TIME`")
 		f.StringVar(&v.zone, "tz", "", "show and read times in `ZONE`, such as Asia/Tokyo, +09:00 or local (default UTC)")
 	})

@@ -115,15 +115,14 @@ func (j *job) applyShifts() error {
 }
 
 // checkTarget refuses to write over anything that is read.
-func (j *job) checkTarget(flag, path string) error {
-	target, err := os.Stat(path)
-	if err != nil || !target.Mode().IsRegular() {
-		return nil //nolint:nilerr // what does not exist is no input
+func (j *job) checkTarget(name string, target fs.FileInfo) error {
+	if target == nil || !target.Mode().IsRegular() {
+		return nil
 	}
 	listed, _ := os.Stat(j.inventory)
 	isInput := func(in input) bool { return os.SameFile(target, in.info) && (!in.Optional || isCapture(in.Input)) }
 	if os.SameFile(target, listed) || slices.ContainsFunc(j.inputs, isInput) {
-		return fmt.Errorf("%s %s is one of the inputs; choose another name", flag, path)
+		return fmt.Errorf("%s is one of the inputs; choose another name", name)
 	}
 	// An earlier report in a directory of captures is nothing to read.
 	j.inputs = slices.DeleteFunc(j.inputs, func(in input) bool { return os.SameFile(target, in.info) })

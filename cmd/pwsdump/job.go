@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"slices"
 	"time"
 
@@ -51,12 +50,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 		return 0, err
 	}
 	j.heap.analysed()
-	if j.evidence != "" {
-		if err := j.writeFile(j.evidence, func(w io.Writer) error { return j.writeEvidence(w, report) }); err != nil {
-			return 0, err
-		}
-	}
-	err = j.writeReport(report)
+	err = j.writeOutputs(report)
 	j.tellOfGaps(summary)
 	if worst, found := report.Worst(); found && j.failOn != "" && slices.Index(severities(), worst.String()) <= slices.Index(severities(), j.failOn) {
 		return exitFailOn, err
@@ -68,7 +62,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 // filter by cell, node or time needs the whole analysis first.
 func (j *job) isLive() bool {
 	return len(j.inputs) == 1 && j.inputs[0].isPipe() && j.rendering.View == "messages" && j.rendering.Format != "html" &&
-		j.output == "" && j.cellList == nil && len(j.cells)+len(j.nodes) == 0 && j.since+j.until == ""
+		j.output == "" && j.writesReport() && j.cellList == nil && len(j.cells)+len(j.nodes) == 0 && j.since+j.until == ""
 }
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {

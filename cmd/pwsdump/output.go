@@ -1,22 +1,17 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"os/signal"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"golang.org/x/term"
 
 	"github.com/pwsdump/pwsdump/capture"
-	"github.com/pwsdump/pwsdump/internal/atomicfile"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -74,81 +69,24 @@ func shellWords(words []string) string {
 	return strings.Join(quoted, " ")
 }
 
-// checkTargets finds out before a long read that a file cannot be written.
-func (j *job) checkTargets() error {
-	report, _ := filepath.Abs(j.output)
-	if evidence, _ := filepath.Abs(j.evidence); j.output != "" && report == evidence {
-		return errors.New("-o and -w name the same file; choose another name for one")
-	}
-	for _, each := range [...]struct{ flag, path string }{{"-o", j.output}, {"-w", j.evidence}} {
-		if each.path == "" {
-			continue
-		}
-		if err := j.checkTarget(each.flag, each.path); err != nil {
+// writeOutputs writes the evidence first, as the report can be made from it again.
+func (j *job) writeOutputs(report *track.Report) error {
+	if j.evidence != "" {
+		err := j.writeTo(j.evidence, func(w io.Writer) error { return j.writeEvidence(w, report) })
+		if err != nil && !isClosedPipe(err) {
 			return err
 		}
-		// Opening a pipe or a device twice is not harmless.
-		if info, err := os.Stat(each.path); err != nil || info.Mode().IsRegular() || info.IsDir() {
-			trial, err := atomicfile.Create(each.path)
-			if err != nil {
-				return writeError(each.path, err)
-			}
-			trial.Discard()
-		}
 	}
-	return nil
-}
-
-func writeError(name string, err error) error {
-	var pathError *fs.PathError
-	if errors.As(err, &pathError) {
-		err = pathError.Err
-	}
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, syscall.ENOSPC):
-		return fmt.Errorf("%s: cannot be written: %w; free some space, or write elsewhere", name, err)
-	}
-	return fmt.Errorf("%s: cannot be written: %w; check the path and its permissions", name, err)
-}
-
-// writeFile leaves no draft behind, even if it is interrupted.
-func (j *job) writeFile(path string, write func(io.Writer) error) error {
-	file, err := atomicfile.Create(path)
-	if err != nil {
-		return writeError(path, err)
-	}
-	defer file.Discard()
-	interrupts, done := make(chan os.Signal, 1), make(chan struct{})
-	signal.Notify(interrupts, os.Interrupt, syscall.SIGTERM)
-	defer signal.Stop(interrupts)
-	defer close(done)
-	go func() {
-		select {
-		case <-interrupts:
-			file.Discard()
-			j.note("interrupted: %s was not written", path)
-			os.Exit(exitUsage)
-		case <-done:
-		}
-	}()
-	if err := write(file); err != nil {
-		return writeError(path, err)
-	}
-	return writeError(path, file.Commit())
-}
-
-func (j *job) writeReport(report *track.Report) error {
-	write := func(w io.Writer) error { return render.Write(w, report, j.styled(w)) }
 	switch {
 	case j.stream != nil:
 		return writeError("standard output", j.stream.Close())
-	case j.output != "":
-		return j.writeFile(j.output, write)
+	case !j.writesReport():
+		return nil
 	}
-	return writeError("standard output", write(j.out))
+	return j.writeTo(j.output, func(w io.Writer) error { return render.Write(w, report, j.styled(w)) })
 }
+
+func (j *job) writesReport() bool { return j.output != "" || j.evidence != standardOutput }
 
 func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 	start, end := report.Capture().Start, report.Capture().End

@@ -194,3 +194,42 @@ func TestCompletionsAndManPageWorkInTheirPrograms(t *testing.T) {
 		})
 	}
 }
+
+func TestWhatTheShellOpenedIsNeverEmptied(t *testing.T) {
+	sample := synth.Sample().Bytes()
+	t.Chdir(filepath.Dir(testenv.Temp(t, "in.pcap", sample)))
+	report := pwsdump(t, "in.pcap")
+	evidence := pwsdump(t, "-w", "-", "in.pcap")
+	for line, want := range map[string]string{
+		"pwsdump -o /dev/stdout in.pcap >>log":                     "old\n" + report,
+		"pwsdump -o /dev/stderr in.pcap 2>>log":                    "old\n" + report,
+		"pwsdump -o /dev/fd/5 in.pcap 5>>log":                      "old\n" + report,
+		"{ echo a; pwsdump -o /dev/stdout in.pcap; echo z; } >log": "a\n" + report + "z\n",
+		"pwsdump -w /dev/stdout in.pcap >>log":                     "old\n" + evidence,
+		"pwsdump -w /dev/stdout in.pcap | cat >log":                evidence,
+		"pwsdump -w log in.pcap >log":                              evidence,
+		"! pwsdump -w - -o /dev/stdout in.pcap >>log":              "old\n",
+		"! pwsdump in.pcap >>in.pcap":                              "old\n",
+		"pwsdump -o /dev/null -w /dev/null in.pcap >/dev/null":     "old\n",
+	} {
+		out, err := child(t, "sh", "-c", "echo old >log; "+line).CombinedOutput()
+		if got := string(must(os.ReadFile("log"))); err != nil || got != want || !bytes.Equal(must(os.ReadFile("in.pcap")), sample) {
+			t.Errorf("%s: %v, %q; the log has %.80q", line, err, out, got)
+		}
+	}
+}
+
+func TestPackedOutputsOpenInTheirPrograms(t *testing.T) {
+	sample := testenv.Path(t, "testdata/pcaps/flood.pcap")
+	for ending, program := range map[string]string{".gz": "gzip", ".zst": "zstd", ".xz": "xz", ".lz4": "lz4"} {
+		t.Run(program, func(t *testing.T) {
+			report, evidence := t.TempDir()+"/all.json"+ending, t.TempDir()+"/e.pcapng"+ending
+			pwsdump(t, "-o", report, "-w", evidence, sample)
+			for path, want := range map[string]string{report: pwsdump(t, "--format=json", sample), evidence: pwsdump(t, "-w", "-", sample)} {
+				if got, err := child(t, testenv.Program(t, program), "-dc", path).Output(); string(got) != want {
+					t.Errorf("%s: %v: %.80q", path, err, got)
+				}
+			}
+		})
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -25,6 +24,8 @@ type settings struct {
 	analysis    track.Options
 	filter      track.Filter
 	rendering   render.Options
+	// asksForReport is set if a flag says how or where to write one.
+	asksForReport bool
 	// These may count from the capture's start.
 	atTime, sinceTime, untilTime moment
 }
@@ -73,28 +74,28 @@ func oneOf(flag, value string, allowed []string) error {
 	return fmt.Errorf("%s %q is not known; use one of: %s", flag, value, strings.Join(allowed, ", "))
 }
 
-var extensions = map[string]string{
-	".json": "json", ".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".html": "html", ".htm": "html",
-}
-
-func (s *settings) checkOutput() error {
-	if s.output == "-" {
+func (s *settings) checkOutput() (err error) {
+	s.asksForReport = s.output+s.view+s.format != "" || s.trees || s.hex
+	if s.output == standardOutput {
 		s.output = ""
 	}
-	extension := strings.ToLower(filepath.Ext(s.output))
-	o := render.Options{View: s.view, Format: cmp.Or(s.format, extensions[extension], "text"), Trees: s.trees, Hex: s.hex}
+	if err := cmp.Or(checkPacking("-o", s.output), checkPacking("-w", s.evidence)); err != nil {
+		return err
+	}
+	o := render.Options{View: s.view, Format: s.format, Trees: s.trees, Hex: s.hex}
+	if o.Format == "" {
+		if o.Format, err = formatOf(s.output); err != nil {
+			return err
+		}
+	}
 	detailed := s.trees || s.hex
 	if o.View == "" && detailed && o.Format != "json" && o.Format != "html" {
 		o.View = "messages"
 	}
 	s.rendering = o
-	switch {
-	case detailed && o.View != "" && o.View != "messages" && o.View != "report" && (o.View != "findings" || o.Format != "text") && slices.Contains(render.Views(), o.View):
+	showsMessages := o.View == "" || o.View == "messages" || o.View == "report" || o.View == "findings" && o.Format == "text"
+	if detailed && !showsMessages && slices.Contains(render.Views(), o.View) {
 		return fmt.Errorf("-V and -x show messages, which the %s view has none of; use --view messages", o.View)
-	case s.format == "" && (extension == ".pcap" || extension == ".pcapng"):
-		return fmt.Errorf("-o %s would not be a capture; use -w to write one", s.output)
-	case s.evidence == "-":
-		return errors.New("-w needs the name of a file, since the report goes to standard output")
 	}
 	return cmp.Or(oneOf("--view", o.View, render.Views()), oneOf("--format", o.Format, render.Formats()),
 		oneOf("--generate", s.generate, generatorNames()))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -43,26 +44,6 @@ func (s *settings) checkTimes() (err error) {
 	return err
 }
 
-func parseZone(name string) (*time.Location, error) {
-	switch strings.ToLower(name) {
-	case "", "utc", "z":
-		return time.UTC, nil
-	case "local":
-		return time.Local, nil
-	}
-	for _, layout := range [...]string{"-07:00", "-0700", "-07"} {
-		if t, err := time.Parse(layout, strings.TrimPrefix(name, "UTC")); err == nil {
-			_, offset := t.Zone()
-			return time.FixedZone(t.Format("-07:00"), offset), nil
-		}
-	}
-	zone, err := time.LoadLocation(name)
-	if err != nil {
-		return nil, fmt.Errorf("--tz %q is not a time zone; write Europe/Berlin, +09:00, UTC or local", name)
-	}
-	return zone, nil
-}
-
 // parseDuration takes a bare number as seconds.
 func parseDuration(text string) (time.Duration, bool) {
 	const longest = 50 * 365 * 24 * time.Hour
@@ -84,35 +65,51 @@ func parseMoment(text string, zone *time.Location) (m moment, bad bool) {
 	text = strings.ToUpper(strings.Replace(strings.TrimSpace(text), " ", "T", 1))
 	for _, date := range [...]string{"2006-01-02T", ""} {
 		for _, layout := range [...]string{"15:04:05Z07:00", "15:04Z07:00", "15:04:05", "15:04"} {
-			t, err := time.ParseInLocation(date+layout, text, zone)
+			t, err := time.Parse(date+layout, text)
 			if err != nil {
 				continue
 			}
-			if date != "" {
-				return func(_, _ time.Time) time.Time { return t }, false
-			}
-			if _, offset := t.Zone(); strings.Contains(layout, "Z") {
+			if strings.Contains(layout, "Z") {
+				_, offset := t.Zone()
 				zone = time.FixedZone("", offset)
 			}
-			return timeOfDay(t, zone), false
+			return onTheClock(t, date != "", zone), false
 		}
 	}
 	day, err := time.ParseInLocation(time.DateOnly, text, zone)
 	return func(_, _ time.Time) time.Time { return day }, err != nil
 }
 
-// timeOfDay is on the capture's first day, or on the next if that is nearer to
-// the capture, as when it runs past midnight.
-func timeOfDay(clock time.Time, zone *time.Location) moment {
+// onTheClock is the moment nearest to the capture at which a zone's clocks show
+// a reading. Without a date that is on the capture's first day, or on the next,
+// as when it runs past midnight. Of two within the capture it is the first.
+func onTheClock(reading time.Time, dated bool, zone *time.Location) moment {
 	return func(start, end time.Time) time.Time {
-		year, month, day := start.In(zone).Date()
-		on := func(day int) time.Time {
-			return time.Date(year, month, day, clock.Hour(), clock.Minute(), clock.Second(), clock.Nanosecond(), zone)
+		var moments []time.Time
+		if dated {
+			moments = showing(reading, reading, zone)
+		} else {
+			year, month, day := start.In(zone).Date()
+			first := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
+			moments = append(showing(first, reading, zone), showing(first.AddDate(0, 0, 1), reading, zone)...)
 		}
 		distance := func(t time.Time) time.Duration { return max(0, start.Sub(t), t.Sub(end)) }
-		if cmp.Less(distance(on(day+1)), distance(on(day))) {
-			return on(day + 1)
-		}
-		return on(day)
+		return slices.MinFunc(moments, func(a, b time.Time) int { return cmp.Or(cmp.Compare(distance(a), distance(b)), a.Compare(b)) })
 	}
+}
+
+// showing gives the moments at which clocks show a time on a day: two in the hour
+// that repeats when they go back.
+func showing(day, clock time.Time, zone *time.Location) []time.Time {
+	t := time.Date(day.Year(), day.Month(), day.Day(), clock.Hour(), clock.Minute(), clock.Second(), clock.Nanosecond(), zone)
+	moments := []time.Time{t}
+	_, offset := t.Zone()
+	for _, days := range [...]int{-1, 1} {
+		_, other := t.AddDate(0, 0, days).Zone()
+		twin := t.Add(time.Duration(offset-other) * time.Second)
+		if _, holds := twin.Zone(); holds == other && other != offset {
+			moments = append(moments, twin)
+		}
+	}
+	return moments
 }
