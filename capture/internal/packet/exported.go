@@ -4,8 +4,13 @@ import (
 	"bytes"
 	"encoding/binary"
 	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/gopacket/gopacket/layers"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
+	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
@@ -13,6 +18,8 @@ import (
 const (
 	tagEnd        = 0
 	tagProtocol   = 12
+	tagHeuristic  = 13
+	tagTable      = 14
 	tagSrcIPv4    = 20
 	tagDstIPv4    = 21
 	tagSrcIPv6    = 22
@@ -23,44 +30,95 @@ const (
 	tagTableValue = 32
 )
 
+// export is what the tags before a PDU say.
+type export struct {
+	name, table      []byte
+	value            uint32 // in that table
+	between          link.Addresses
+	srcPort, dstPort uint16
+}
+
+func (e *export) take(tag uint16, value []byte) {
+	switch {
+	case tag == tagProtocol || tag == tagHeuristic:
+		e.name = bytes.TrimRight(value, "\x00")
+	case tag == tagTable:
+		e.table = bytes.TrimRight(value, "\x00")
+	case tag == tagSrcIPv4 || tag == tagSrcIPv6:
+		e.between.Src, _ = netip.AddrFromSlice(value)
+	case tag == tagDstIPv4 || tag == tagDstIPv6:
+		e.between.Dst, _ = netip.AddrFromSlice(value)
+	case len(value) != 4:
+	case tag == tagSrcPort:
+		e.srcPort = binary.BigEndian.Uint16(value[2:])
+	case tag == tagDstPort:
+		e.dstPort = binary.BigEndian.Uint16(value[2:])
+	case tag == tagTableValue:
+		e.value = binary.BigEndian.Uint32(value)
+	}
+}
+
+// names reports whether the tags stand for this protocol.
+func (e *export) names(p *pdu.Protocol) bool {
+	switch table := string(e.table); {
+	case e.name != nil:
+		return strings.EqualFold(string(e.name), p.Name)
+	case table == "sctp.port":
+		return hasPort(p, uint16(e.value))
+	case table == "sctp.ppi" || table == "":
+		return e.value == p.PPID && e.value != 0
+	}
+	return false
+}
+
+func hasPort(p *pdu.Protocol, port uint16) bool {
+	return port != 0 && (port == p.Port || slices.Contains(p.ExtraPorts, port))
+}
+
 func (d *Dissector) exported(data []byte) tally.Reason {
-	var name []byte
-	var between link.Addresses
-	var srcPort, dstPort, ppid uint32
+	var e export
 	for tag := uint16(1); tag != tagEnd; {
 		if len(data) < 4 || len(data) < 4+int(binary.BigEndian.Uint16(data[2:])) {
 			return d.at.Short()
 		}
 		value := data[4:][:binary.BigEndian.Uint16(data[2:])]
 		tag, data = binary.BigEndian.Uint16(data), data[4+len(value):]
-		switch {
-		case tag == tagProtocol:
-			name = bytes.TrimRight(value, "\x00")
-		case tag == tagSrcIPv4 || tag == tagSrcIPv6:
-			between.Src, _ = netip.AddrFromSlice(value)
-		case tag == tagDstIPv4 || tag == tagDstIPv6:
-			between.Dst, _ = netip.AddrFromSlice(value)
-		case len(value) != 4:
-		case tag == tagSrcPort:
-			srcPort = binary.BigEndian.Uint32(value)
-		case tag == tagDstPort:
-			dstPort = binary.BigEndian.Uint32(value)
-		case tag == tagTableValue:
-			ppid = binary.BigEndian.Uint32(value)
-		}
+		e.take(tag, value)
 	}
-	for _, p := range d.protocols {
-		if string(name) == p.Name || name == nil && ppid == p.PPID {
-			return d.bare(p, between.Ends(uint16(srcPort), uint16(dstPort)), data)
-		}
+	ends := e.between.Ends(e.srcPort, e.dstPort)
+	if at := slices.IndexFunc(d.protocols, e.names); at >= 0 {
+		return d.bare(d.protocols[at], ends, data)
 	}
-	switch string(name) {
-	case "ip", "ipv6":
+	switch name, table := string(e.name), string(e.table); {
+	case name == "ip" || name == "ipv6":
 		return d.ip(data)
-	case "eth", "eth_withoutfcs", "eth_withfcs", "eth_maybefcs":
+	case name == "eth" || strings.HasPrefix(name, "eth_"):
 		return d.ethernet(data)
-	case "sctp":
-		return d.hand(d.next.SCTP, between, data)
+	case name == "sctp":
+		return d.hand(d.next.SCTP, e.between, data)
+	case table == "ip.proto":
+		return d.transport(e.between, layers.IPProtocol(e.value), data)
+	case table == "ethertype":
+		return d.etherType(layers.EthernetType(e.value), data)
+	case name != "" && name != "data":
+		return tally.NotSCTP
+	}
+	at := slices.IndexFunc(d.protocols, func(p *pdu.Protocol) bool { return hasPort(p, e.srcPort) || hasPort(p, e.dstPort) })
+	if at < 0 {
+		at = slices.IndexFunc(d.protocols, func(p *pdu.Protocol) bool { return p.Assumed })
+	}
+	if at < 0 {
+		return tally.NotSCTP
+	}
+	return d.bare(d.protocols[at], ends, data)
+}
+
+// named takes a PDU whose protocol a file gives by name.
+func (d *Dissector) named(name string, ends link.Ends, data []byte) tally.Reason {
+	for _, p := range d.protocols {
+		if p.Name == name {
+			return d.bare(p, ends, data)
+		}
 	}
 	return tally.NotSCTP
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
+const protocolShim6 = 140
+
 var tooManyHeaders = fmt.Sprintf("a packet with over %d tags, labels or extension headers was dropped", maxHeaders)
 
 func (d *Dissector) ip(data []byte) tally.Reason {
@@ -32,9 +34,13 @@ func (d *Dissector) ipv4(data []byte) tally.Reason {
 	}
 	d.at.Cut = int(ip.Length) > len(data) || d.at.Cut && len(ip.Contents)+len(ip.Payload) == len(data) && data[2]|data[3] == 0
 	between := link.Addresses{Src: netip.AddrFrom4([4]byte(ip.SrcIP)), Dst: netip.AddrFrom4([4]byte(ip.DstIP))}
+	d.at.Missing = max(0, int(ip.Length)-len(data))
+	for _, option := range ip.Options {
+		between.Dst = endOfSourceRoute(option, between.Dst)
+	}
 	more := ip.Flags&layers.IPv4MoreFragments != 0
 	if more || ip.FragOffset != 0 {
-		return d.fragment(datagramKey{between, uint32(ip.Id), ip.Protocol}, 8*uint32(ip.FragOffset), more, ip.Payload)
+		return d.fragment(datagramKey{between, uint32(ip.Id), ip.Protocol}, ip.Protocol, 8*uint32(ip.FragOffset), more, ip.Payload)
 	}
 	return d.transport(between, ip.Protocol, ip.Payload)
 }
@@ -50,6 +56,7 @@ func (d *Dissector) ipv6(data []byte) tally.Reason {
 	size := int(binary.BigEndian.Uint16(data[4:]))
 	if size != 0 {
 		d.at.Cut = size > len(payload)
+		d.at.Missing = max(0, size-len(payload))
 		payload = payload[:min(size, len(payload))]
 	}
 	between := link.Addresses{Src: netip.AddrFrom16([16]byte(data[8:])), Dst: netip.AddrFrom16([16]byte(data[24:]))}
@@ -78,12 +85,19 @@ func (d *Dissector) transport(between link.Addresses, protocol layers.IPProtocol
 			size = 8
 			place := binary.BigEndian.Uint16(data[2:])
 			if place&^6 != 0 {
-				key := datagramKey{between, binary.BigEndian.Uint32(data[4:]), next}
-				return d.fragment(key, uint32(place&^7), place&1 != 0, data[size:])
+				// Only the first fragment need say what follows (RFC 8200 §4.5).
+				key := datagramKey{between, binary.BigEndian.Uint32(data[4:]), protocol}
+				return d.fragment(key, next, uint32(place&^7), place&1 != 0, data[size:])
 			}
 		}
 		if size > len(data) {
 			return d.at.Short()
+		}
+		switch protocol {
+		case layers.IPProtocolIPv6Routing:
+			between.Dst = endOfRoute(data[:size], between.Dst)
+		case layers.IPProtocolIPv6Destination:
+			between.Src = homeAddress(data[2:size], between.Src)
 		}
 		protocol, data = next, data[size:]
 	}
@@ -93,8 +107,57 @@ func (d *Dissector) transport(between link.Addresses, protocol layers.IPProtocol
 func isExtension(p layers.IPProtocol) bool {
 	switch p {
 	case layers.IPProtocolIPv6HopByHop, layers.IPProtocolIPv6Routing, layers.IPProtocolIPv6Fragment,
-		layers.IPProtocolIPv6Destination, layers.IPProtocolAH:
+		layers.IPProtocolIPv6Destination, layers.IPProtocolAH, protocolShim6:
 		return true
 	}
 	return false
+}
+
+// endOfRoute is where a packet is bound for. While its routing header has
+// segments left, its destination is only the next router (RFC 8200 §4.4).
+func endOfRoute(header []byte, dst netip.Addr) netip.Addr {
+	const source, mobile, lowPower, segments, fixedPart, size = 0, 2, 3, 4, 8, 16
+	kind, left := header[2], header[3]
+	if left == 0 || len(header) < fixedPart+size && kind != lowPower {
+		return dst
+	}
+	switch kind {
+	case source, mobile:
+		return netip.AddrFrom16([size]byte(header[len(header)-size:]))
+	case segments: // lists them from the last (RFC 8754 §2)
+		return netip.AddrFrom16([size]byte(header[fixedPart:]))
+	case lowPower: // leaves out what the last shares with the destination (RFC 6554 §3)
+		shared, end := int(header[4]&0xf), len(header)-int(header[5]>>4)
+		if last := dst.As16(); end-(size-shared) >= fixedPart {
+			copy(last[shared:], header[end-(size-shared):end])
+			return netip.AddrFrom16(last)
+		}
+	}
+	return dst
+}
+
+// endOfSourceRoute is the same for IPv4 (RFC 791 §3.1).
+func endOfSourceRoute(option layers.IPv4Option, dst netip.Addr) netip.Addr {
+	const loose, strict = 131, 137
+	route := option.OptionData
+	if option.OptionType != loose && option.OptionType != strict || len(route) < 5 || route[0] > option.OptionLength {
+		return dst
+	}
+	return netip.AddrFrom4([4]byte(route[len(route)-4:]))
+}
+
+// homeAddress is the one that a host away from home has for its peers (RFC 6275 §6.3).
+func homeAddress(options []byte, src netip.Addr) netip.Addr {
+	const pad, home, size = 0, 201, 16
+	for len(options) >= 2+size {
+		switch {
+		case options[0] == home && options[1] == size:
+			return netip.AddrFrom16([size]byte(options[2:]))
+		case options[0] == pad:
+			options = options[1:]
+		default:
+			options = options[min(2+int(options[1]), len(options)):]
+		}
+	}
+	return src
 }

@@ -16,7 +16,7 @@ import (
 type datagramKey struct {
 	between  link.Addresses
 	id       uint32
-	protocol layers.IPProtocol
+	protocol layers.IPProtocol // for IPv6, always that of the fragment header
 }
 
 // partial is a datagram of which fragments have come.
@@ -25,6 +25,8 @@ type partial = pending.Item[assembly]
 // assembly is the state of IP reassembly.
 type assembly struct {
 	key     datagramKey
+	payload layers.IPProtocol // as the first fragment has it
+	segment uint32
 	total   uint32 // known once the last fragment has come
 	damaged bool   // a fragment was cut short
 	// done is kept for a while, so that mirrored fragments are known as such.
@@ -43,7 +45,7 @@ var (
 	ipMemorySpent    = fmt.Sprintf("IP fragments were dropped, as over %d MiB of them were waiting", ipBudget>>20)
 )
 
-func (d *Dissector) fragment(key datagramKey, offset uint32, more bool, data []byte) tally.Reason {
+func (d *Dissector) fragment(key datagramKey, payload layers.IPProtocol, offset uint32, more bool, data []byte) tally.Reason {
 	if !worthReassembling(key.protocol) {
 		return d.carrier(key.between, key.protocol, nil)
 	}
@@ -52,11 +54,11 @@ func (d *Dissector) fragment(key datagramKey, offset uint32, more bool, data []b
 	}
 	p := d.datagrams.byKey[key]
 	if p != nil {
-		at, found := findPiece(p, offset)
-		if found && bytes.Equal(p.Bytes(p.Pieces[at]), data) {
+		shared, differs := overlap(p, offset, data)
+		if !differs && shared >= len(data) && (shared > 0 || p.State.done) {
 			return tally.Repeated
 		}
-		if found || p.State.done { // the ID is in use again
+		if differs || p.State.done { // the ID is in use again
 			d.abandonDatagram(p)
 			p = d.datagrams.byKey[key]
 		}
@@ -70,6 +72,9 @@ func (d *Dissector) fragment(key datagramKey, offset uint32, more bool, data []b
 		return d.overLimit(tooManyFragments)
 	}
 	insertPiece(p, offset, data)
+	if offset == 0 {
+		p.State.payload, p.State.segment = payload, d.at.Segment
+	}
 	p.State.damaged = p.State.damaged || d.at.Cut
 	if !more {
 		p.State.total = offset + uint32(len(data))
@@ -89,6 +94,25 @@ func (d *Dissector) fragment(key datagramKey, offset uint32, more bool, data []b
 		d.abandonDatagram(oldest)
 	}
 	return reason
+}
+
+// overlap counts the octets from a fragment's start that have come before, and
+// reports whether any of its octets differ from those. A tap on both sides of a
+// router sees one datagram in fragments of two sizes.
+func overlap(p *partial, offset uint32, data []byte) (shared int, differs bool) {
+	for _, f := range p.Pieces {
+		from, to := max(f.Place, offset), min(f.Place+f.Size, offset+uint32(len(data)))
+		if from >= to {
+			continue
+		}
+		if !bytes.Equal(p.Bytes(f)[from-f.Place:to-f.Place], data[from-offset:to-offset]) {
+			return 0, true
+		}
+		if int(from-offset) <= shared {
+			shared = max(shared, int(to-offset))
+		}
+	}
+	return shared, false
 }
 
 func findPiece(p *partial, offset uint32) (int, bool) {
@@ -125,8 +149,9 @@ func (d *Dissector) reassembled(p *partial) tally.Reason {
 	}
 	d.datagrams.joined[d.tunnels] = whole
 	d.at.Cut = !p.State.done
+	d.at.Missing, d.at.Segment = max(0, int(p.State.total)-len(whole)), p.State.segment
 	d.tunnels++
-	return d.transport(p.State.key.between, p.State.key.protocol, whole)
+	return d.transport(p.State.key.between, p.State.payload, whole)
 }
 
 // abandonDatagram reads what there is of an incomplete datagram as a packet

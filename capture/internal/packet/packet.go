@@ -28,8 +28,12 @@ const (
 type Datagram struct {
 	link.Stamp
 	link.Addresses
-	Data    []byte // from the transport's header on
-	Cut     bool   // its end is missing
+	Data []byte // from the transport's header on
+	Cut  bool   // its end is missing
+	// Missing is how many octets of it, if the IP header tells.
+	Missing int
+	// Segment stands for the VLANs and other virtual networks that it came
+	// through, in each of which an address may be another host's. 0 is none.
 	Segment uint32
 }
 
@@ -62,13 +66,14 @@ type Dissector struct {
 	linkTypes map[uint16]*pdu.Protocol
 	datagrams datagrams
 
-	ethernetLayer layers.Ethernet
-	vlanLayer     layers.Dot1Q
-	loopbackLayer layers.Loopback
-	ipv4Layer     layers.IPv4
-	udpLayer      layers.UDP
-	greLayer      layers.GRE
-	vxlanLayer    layers.VXLAN
+	// The latest record's link type, and the protocol whose bare PDUs that stands for.
+	linkType     uint16
+	linkProtocol *pdu.Protocol
+
+	ipv4Layer  layers.IPv4
+	udpLayer   layers.UDP
+	greLayer   layers.GRE
+	vxlanLayer layers.VXLAN
 }
 
 // NewDissector needs the protocols to know their bare PDUs.
@@ -80,14 +85,26 @@ func NewDissector(protocols []*pdu.Protocol, next Transports) *Dissector {
 			d.linkTypes[linkType] = p
 		}
 	}
+	d.linkProtocol = d.linkTypes[d.linkType]
 	return d
 }
 
 // Dissect hands on what a record holds, and counts it in its file's tally.
 func (d *Dissector) Dissect(r *file.Record) {
 	d.at.Stamp = r.Stamp
-	d.at.Cut = r.Cut
-	reason := d.link(r.LinkType, r.Data)
+	d.at.Cut, d.at.Missing, d.at.Segment = r.Cut, 0, 0
+	if r.LinkType != d.linkType {
+		d.linkType, d.linkProtocol = r.LinkType, d.linkTypes[r.LinkType]
+	}
+	var reason tally.Reason
+	switch {
+	case r.Bare != nil:
+		reason = d.named(r.Bare.Protocol, r.Bare.Ends, r.Data)
+	case d.linkProtocol != nil:
+		reason = d.bare(d.linkProtocol, link.Ends{}, r.Data)
+	default:
+		reason = d.link(r.LinkType, r.Data)
+	}
 	r.File.Skipped[reason]++
 	d.tunnels = 0
 }

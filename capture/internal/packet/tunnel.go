@@ -10,20 +10,16 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
+// IP protocols that gopacket has no constant for.
 const (
-	portSCTP       = 9899 // RFC 6951
-	portVXLAN      = 4789
-	portLinuxVXLAN = 8472
-	portGeneve     = 6081
-	portMPLS       = 6635 // RFC 7510
-	portIPsec      = 4500 // RFC 3948
-
-	protocolEthernet = 143 // RFC 8986
+	protocolL2TP       = 115 // RFC 3931
+	protocolWrappedESP = 141 // RFC 5840
+	protocolEthernet   = 143 // RFC 8986
 )
 
 var tooManyTunnels = fmt.Sprintf("a packet inside over %d tunnels was dropped", maxTunnels)
 
-func (d *Dissector) tunnel(inner func(*Dissector, []byte) tally.Reason, data []byte) tally.Reason {
+func (d *Dissector) tunnel(inner layer, data []byte) tally.Reason {
 	d.tunnels++
 	if d.tunnels > maxTunnels {
 		return d.overLimit(tooManyTunnels)
@@ -31,11 +27,28 @@ func (d *Dissector) tunnel(inner func(*Dissector, []byte) tally.Reason, data []b
 	return inner(d, data)
 }
 
+// tunnelAfter enters a tunnel whose header has this size.
+func (d *Dissector) tunnelAfter(size int, inner layer, data []byte) tally.Reason {
+	if len(data) < size {
+		return d.at.Short()
+	}
+	return d.tunnel(inner, data[size:])
+}
+
+// enter notes the number of a VLAN or another virtual network. 0 is none.
+func (d *Dissector) enter(network uint32) {
+	const prime = 16777619
+	if network != 0 {
+		d.at.Segment = d.at.Segment*prime + network
+	}
+}
+
 // worthReassembling reports whether a datagram may carry a transport that we read.
 func worthReassembling(p layers.IPProtocol) bool {
 	switch p {
-	case layers.IPProtocolSCTP, layers.IPProtocolUDP, layers.IPProtocolGRE, layers.IPProtocolIPv4,
-		layers.IPProtocolIPv6, layers.IPProtocolMPLSInIP, protocolEthernet:
+	case layers.IPProtocolSCTP, layers.IPProtocolTCP, layers.IPProtocolUDP, layers.IPProtocolGRE, layers.IPProtocolIPv4,
+		layers.IPProtocolIPv6, layers.IPProtocolMPLSInIP, layers.IPProtocolESP, layers.IPProtocolEtherIP,
+		protocolL2TP, protocolWrappedESP, protocolEthernet:
 		return true
 	}
 	return isExtension(p)
@@ -54,53 +67,46 @@ func (d *Dissector) carrier(between link.Addresses, protocol layers.IPProtocol, 
 		return d.tunnel((*Dissector).mpls, data)
 	case protocolEthernet:
 		return d.tunnel((*Dissector).ethernet, data)
+	case layers.IPProtocolEtherIP:
+		return d.tunnelAfter(2, (*Dissector).ethernet, data)
+	case protocolL2TP:
+		return d.l2tp(data)
 	case layers.IPProtocolESP:
-		return tally.ESP
+		return d.esp(between, data)
+	case protocolWrappedESP:
+		return d.wrappedESP(between, data)
 	}
 	return tally.NotSCTP
 }
 
-func (d *Dissector) udp(between link.Addresses, data []byte) tally.Reason {
-	udp := &d.udpLayer
-	if len(data) < 8 || udp.DecodeFromBytes(data, noFeedback) != nil {
+// l2tp reads a data message of version 3 from its session ID on.
+func (d *Dissector) l2tp(data []byte) tally.Reason {
+	const sessionID = 4
+	if len(data) < sessionID {
 		return d.at.Short()
 	}
-	data = udp.Payload
-	switch {
-	case udp.DstPort == portVXLAN || udp.DstPort == portLinuxVXLAN:
-		if d.vxlanLayer.DecodeFromBytes(data, noFeedback) != nil {
-			return d.at.Short()
+	size := d.l2tpHeader(data[sessionID:])
+	if size < 0 || binary.BigEndian.Uint32(data) == 0 {
+		return tally.NotSCTP
+	}
+	return d.tunnel((*Dissector).ethernet, data[sessionID+size:])
+}
+
+// l2tpHeader finds the size of the cookie and the sublayer, which only the
+// tunnel's setup tells (RFC 3931 §4.1), or gives -1.
+func (d *Dissector) l2tpHeader(data []byte) int {
+	for _, least := range [...]fit{sure, possible} {
+		for size := 0; size <= min(12, len(data)); size += 4 {
+			if d.fitOfEthernet(data[size:]) >= least {
+				return size
+			}
 		}
-		return d.tunnel((*Dissector).ethernet, d.vxlanLayer.Payload)
-	case udp.DstPort == portGeneve:
-		return d.geneve(data)
-	case udp.DstPort == portMPLS:
-		return d.tunnel((*Dissector).mpls, data)
-	case udp.DstPort == portSCTP || udp.SrcPort == portSCTP:
-		return d.hand(d.next.SCTP, between, data)
-	case (udp.DstPort == portIPsec || udp.SrcPort == portIPsec) && len(data) >= 8 && binary.BigEndian.Uint32(data) != 0:
-		return tally.ESP // IKE has zeros where ESP has its SPI
-	case LooksLikeDTLS(data):
-		return tally.DTLS
 	}
-	return tally.NotSCTP
-}
-
-// LooksLikeDTLS knows a record by its content type and version (RFC 6347 §4.1).
-func LooksLikeDTLS(data []byte) bool {
-	return len(data) >= 13 && data[0] >= 20 && data[0] <= 25 && data[1] == 0xfe && data[2] >= 0xfc
-}
-
-// geneve steps over the options, for which gopacket's layer allocates.
-func (d *Dissector) geneve(data []byte) tally.Reason {
-	if len(data) < 8 || len(data) < 8+4*int(data[0]&0x3f) {
-		return d.at.Short()
-	}
-	return d.tunnelled(layers.EthernetType(binary.BigEndian.Uint16(data[2:])), data[8+4*int(data[0]&0x3f):])
+	return -1
 }
 
 func (d *Dissector) tunnelled(kind layers.EthernetType, data []byte) tally.Reason {
-	if kind == layers.EthernetTypeTransparentEthernetBridging {
+	if kind == layers.EthernetTypeTransparentEthernetBridging || kind == etherPPP {
 		return d.etherType(kind, data) // which counts the tunnel
 	}
 	return d.tunnel(func(d *Dissector, data []byte) tally.Reason { return d.etherType(kind, data) }, data)
@@ -112,6 +118,9 @@ func (d *Dissector) gre(data []byte) tally.Reason {
 		return d.at.Short()
 	}
 	data = gre.Payload
+	if gre.KeyPresent {
+		d.enter(gre.Key)
+	}
 	size, inner := 0, (*Dissector).ethernet
 	switch {
 	case gre.Protocol == layers.EthernetTypeERSPAN && !gre.SeqPresent: // type I has no header
@@ -130,8 +139,5 @@ func (d *Dissector) gre(data []byte) tally.Reason {
 	default:
 		return d.tunnelled(gre.Protocol, data)
 	}
-	if len(data) < size {
-		return d.at.Short()
-	}
-	return d.tunnel(inner, data[size:])
+	return d.tunnelAfter(size, inner, data)
 }

@@ -21,6 +21,7 @@ type Protocol struct {
 	Port       uint16
 	ExtraPorts []uint16
 	LinkTypes  []uint16
+	Assumed    bool
 	Wanted     func(head []byte) bool
 
 	Framing *Framing

@@ -2,6 +2,8 @@
 // passed over and why.
 package tally
 
+import "slices"
+
 // Reason is why a packet gave no PDU.
 type Reason uint8
 
@@ -21,6 +23,7 @@ const (
 	IPFragment
 	SCTPFragment
 	OverLimit
+	MACsec
 	reasons
 )
 
@@ -38,6 +41,7 @@ var names = [reasons]string{
 	IPFragment:   "incomplete-ip",
 	SCTPFragment: "incomplete-sctp",
 	OverLimit:    "over-limit",
+	MACsec:       "macsec",
 }
 
 func (r Reason) String() string { return names[r] }
@@ -55,6 +59,8 @@ type File struct {
 	Losses         int // separate occasions on which it evidently lacks packets
 	Drops          []Drop
 	Problems       []Problem
+	// Notes say what was undone or assumed in order to read it.
+	Notes []string
 }
 
 // Pass counts a PDU that the receiver had no use for.
@@ -83,6 +89,13 @@ func (f *File) Report(frame uint32, time int64, cause string) {
 		}
 	}
 	f.Problems = append(f.Problems, Problem{Frame: frame, Time: time, Count: 1, Cause: cause})
+}
+
+// Note adds a note, unless it is there.
+func (f *File) Note(note string) {
+	if !slices.Contains(f.Notes, note) {
+		f.Notes = append(f.Notes, note)
+	}
 }
 
 // Counts counts packets by a number that they carry.
