@@ -11,13 +11,15 @@ import (
 	"io"
 	"time"
 
+	"github.com/pwsdump/pwsdump/capture/internal/dump"
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
 	"github.com/pwsdump/pwsdump/internal/web"
 )
 
-// Input is one capture: pcap or pcapng, plain or packed with gzip, zstd or lz4.
+// Input is one capture, in any form that docs/capturing.md lists. An archive
+// stands for the captures in it.
 type Input struct {
 	// Name is the path to open, or just a label if Reader is set.
 	Name   string
@@ -25,7 +27,7 @@ type Input struct {
 	// Shift is added to every time in it.
 	Shift time.Duration
 	// Optional turns the error for a file that is no capture into an entry of
-	// Summary.Ignored.
+	// Summary.Unread. An empty file beside others is always one.
 	Optional bool
 }
 
@@ -42,6 +44,14 @@ type Protocol struct {
 	LinkTypes []uint16
 	// Wanted picks PDUs by their first octets. The others are only counted.
 	Wanted func(head []byte) bool
+
+	// These serve input that does not say what its PDUs are, such as hex dumps.
+	// Size gives the octets of the PDU that data begins with, or more than data
+	// has if it is cut, or 0 if no PDU begins so. Clean reports whether a PDU is
+	// surely of this protocol. Assumed is the user's word that they all are.
+	Size    func(data []byte) int
+	Clean   func(pdu []byte) bool
+	Assumed bool
 
 	// Framing is set if the PDUs follow each other on TCP. A PPID and a Port of 0
 	// say that SCTP does not carry them.
@@ -72,6 +82,13 @@ type Options struct {
 	// Progress, if set, is told of each piece of input read, in octets. It may
 	// be called from several goroutines.
 	Progress func(octets int)
+	// Zone is that of the times in a text which names none. Nil is UTC.
+	Zone *time.Location
+	// MemberShift, if set, gives a further Shift for a file in an archive.
+	MemberShift func(name string) time.Duration
+	// From, if set, gives the time before which packets are passed over, as if the
+	// capture began then. It is told when the first and the last file start.
+	From func(firstStart, lastStart int64) int64
 }
 
 // PDU is one wanted message. It and its Data are valid only during the call
@@ -120,7 +137,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	for i, input := range inputs {
 		sources[i] = file.Input(input)
 	}
-	files, err := file.Open(ctx, sources, &file.Options{Protocols: len(options.Protocols), Digest: options.Digest, Progress: options.Progress})
+	files, err := file.Open(ctx, sources, fileOptions(&options))
 	if err != nil {
 		return nil, err
 	}
@@ -144,4 +161,13 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 		summary.troubled = append(summary.troubled, (*Association)(a))
 	}
 	return summary, nil
+}
+
+func fileOptions(o *Options) *file.Options {
+	options := &file.Options{Digest: o.Digest, Progress: o.Progress, Zone: o.Zone, MemberShift: o.MemberShift, From: o.From}
+	for _, p := range o.Protocols {
+		options.Protocols = append(options.Protocols, dump.Protocol{Name: p.Name, Size: p.Size, Clean: p.Clean, Assumed: p.Assumed})
+		options.LinkTypes = append(options.LinkTypes, p.LinkTypes...)
+	}
+	return options
 }

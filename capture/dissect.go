@@ -38,6 +38,7 @@ func numbered(protocols []Protocol) []*pdu.Protocol {
 			Port:       p.Port,
 			ExtraPorts: p.ExtraPorts,
 			LinkTypes:  p.LinkTypes,
+			Assumed:    p.Assumed,
 			Wanted:     p.Wanted,
 
 			Framing: (*pdu.Framing)(p.Framing),

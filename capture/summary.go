@@ -14,13 +14,21 @@ type Summary struct {
 	Files []File
 	// Start and End bound the time that the files cover.
 	Start, End int64
-	// Ignored says of each optional input that is no capture what it is.
+	// Unread has the files that were passed over. Ignored has the same as sentences.
+	Unread  []Unread
 	Ignored []string
-	// Interrupted is set if reading was stopped before the end.
+	// From is the time before which packets were passed over on request, or 0.
+	From int64
+	// Interrupted is set if reading was stopped before the end. All files were
+	// then read up to the time Reached.
 	Interrupted bool
+	Reached     int64
 
 	troubled []*Association
 }
+
+// Unread is a file that was not read, and why.
+type Unread struct{ Name, Reason string }
 
 // Troubled lists the links of a known protocol that were down at some time after
 // they were first set up or tried, whether or not they carried a wanted PDU.
@@ -48,6 +56,10 @@ type File struct {
 	// Losses counts the separate occasions on which it evidently lacks packets.
 	Losses   int
 	Problems []Problem
+	// Notes say what was undone or assumed in order to read it.
+	Notes []string
+	// Timeless is set for a text without times. Those of its PDUs only keep their order.
+	Timeless bool
 }
 
 // Problem is damage to a file, or a limit that was passed.
@@ -60,7 +72,11 @@ type Problem struct {
 }
 
 func summarize(read file.Result, protocols []Protocol) *Summary {
-	summary := &Summary{Start: read.Covered.From, End: read.Covered.To, Ignored: read.Ignored, Interrupted: read.Interrupted}
+	summary := &Summary{Start: read.Covered.From, End: read.Covered.To, From: read.From, Interrupted: read.Interrupted, Reached: read.Reached}
+	for _, u := range read.Unread {
+		summary.Unread = append(summary.Unread, Unread(u))
+		summary.Ignored = append(summary.Ignored, u.Name+": "+u.Reason)
+	}
 	for _, source := range read.Files {
 		summary.Files = append(summary.Files, describe(source, protocols))
 	}
@@ -71,7 +87,7 @@ func describe(s *file.Source, protocols []Protocol) File {
 	t := &s.Tally
 	f := File{
 		Name: s.Name, Size: s.Size, SHA256: hex.EncodeToString(s.SHA256),
-		Packets: t.Packets, First: s.Seen.From, Last: s.Seen.To,
+		Packets: t.Packets, First: s.Seen.From, Last: s.Seen.To, Notes: t.Notes, Timeless: s.Timeless,
 		PDUs: map[string]int{}, Skipped: map[string]int{},
 		OtherPorts: t.OtherPorts, OtherLinkTypes: t.OtherLinkTypes, MissingTSNs: t.MissingTSNs, Losses: t.Losses,
 	}

@@ -25,6 +25,11 @@ func Protocols() []capture.Protocol {
 			wanted = mayBeW1Warning
 		}
 		all = append(all, capture.Protocol{Name: p.name, PPID: p.ppid, Port: p.port, LinkTypes: p.linkTypes, Wanted: wanted})
+		if described := &all[len(all)-1]; Protocol(i) != W1AP {
+			described.Size, described.Clean = p.outerSize, p.isClean
+		} else { // it has F1AP's shape, and no numbers to tell it by
+			described.Size = protocols[F1AP].outerSize
+		}
 	}
 	return all
 }

@@ -68,7 +68,7 @@ func (j *job) isLive() bool {
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	size, _ := j.inputSize()
 	j.heap.expect(size)
-	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html"}
+	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html", Zone: j.rendering.Zone}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
 		inputs[i] = in.Input

@@ -151,6 +151,12 @@ func (s *settings) checkDecoding() error {
 	}
 	for _, rule := range s.decodeAs {
 		selector, name, _ := strings.Cut(strings.ToLower(strings.ReplaceAll(rule, " ", "")), ",")
+		if !strings.ContainsAny(rule, "=,") {
+			if err := s.assume(strings.ReplaceAll(selector, "-", "")); err != nil {
+				return err
+			}
+			continue
+		}
 		layer, values, _ := strings.Cut(selector, "==")
 		low, high, isRange := strings.Cut(values, "-")
 		if !isRange {
@@ -159,7 +165,7 @@ func (s *settings) checkDecoding() error {
 		first, badFirst := ident.ParseNumber(low, 16)
 		last, badLast := ident.ParseNumber(high, 16)
 		if layer != "sctp.port" && layer != "dlt" || badFirst != nil || badLast != nil || first > last || name == "" {
-			return fmt.Errorf("-d %q is not understood; write sctp.port==N,PROTO or dlt==N,PROTO", rule)
+			return fmt.Errorf("-d %q is not understood; write PROTO, sctp.port==N,PROTO or dlt==N,PROTO", rule)
 		}
 		name = strings.ReplaceAll(name, "-", "")
 		if err := oneOf("-d: the protocol", cmp.Or(name, "-"), names); err != nil {
@@ -177,6 +183,19 @@ func (s *settings) checkDecoding() error {
 		}
 	}
 	return nil
+}
+
+// assume names the protocol of input that does not.
+func (s *settings) assume(name string) error {
+	var names []string
+	for i := range s.protocols {
+		p := &s.protocols[i]
+		p.Assumed = p.Name == name
+		if p.Size != nil {
+			names = append(names, p.Name)
+		}
+	}
+	return oneOf("-d: the protocol", cmp.Or(name, "-"), names)
 }
 
 // nearest picks the name that takes the fewest edits, or that holds the word.

@@ -13,6 +13,7 @@ import (
 type heading struct {
 	stamped []byte // the latest line with a time
 	last    []byte // the latest line with any word
+	flow    []byte // the latest line with a sender and a receiver, as tcpdump gives them
 	beside  []byte // the rest of the dump's first line
 	// pinned is set from a frame's own time in Wireshark's tree, in which other times follow.
 	pinned bool
@@ -26,6 +27,9 @@ func (h *heading) note(line []byte) {
 		return
 	}
 	h.last = append(h.last[:0], line...)
+	if bytes.Contains(line, []byte(" > ")) {
+		h.flow = append(h.flow[:0], line...)
+	}
 	own := bytes.HasPrefix(bytes.TrimLeft(line, "> "), []byte("Epoch ")) || bytes.Contains(line, []byte(`"frame.time_epoch"`))
 	if own || !h.pinned && mayHaveTime(line) {
 		h.stamped, h.pinned = append(h.stamped[:0], line...), own
@@ -40,6 +44,13 @@ func (h *heading) above(beside []byte) heading {
 	return whole
 }
 
+// resume takes back the time that was handed to a dump in error.
+func (h *heading) resume(earlier *heading) {
+	if h.stamped == nil || earlier.pinned {
+		h.stamped, h.pinned = earlier.stamped, earlier.pinned
+	}
+}
+
 // lines are those that speak of the dump, nearest first. One with a time of its
 // own ends them, as earlier ones are about something else, unless it is only the
 // prefix that a log gives each row.
@@ -47,7 +58,7 @@ func (h *heading) lines() [][]byte {
 	if mayHaveTime(h.last) {
 		return [][]byte{h.beside, h.last}
 	}
-	return [][]byte{h.beside, h.last, h.stamped}
+	return [][]byte{h.beside, h.last, h.stamped, h.flow}
 }
 
 var (

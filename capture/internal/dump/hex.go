@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // group is a word of hex digits in a line.
@@ -82,6 +83,11 @@ func (g group) number(radix int) (int64, bool) {
 	return n, err == nil
 }
 
+// isFraction reports whether the group is the end of a number, such as a time.
+func (g group) isFraction(line []byte) bool {
+	return g.from >= 2 && line[g.from-1] == '.' && isDigit(line[g.from-2])
+}
+
 // notation is how a dump with offsets writes its octets.
 type notation uint8
 
@@ -141,7 +147,7 @@ func spells(column, octets []byte) bool {
 	if len(column) == 0 || len(column) > 4*len(octets)+4 {
 		return false
 	}
-	telling := func(c byte) bool { return c > ' ' && c <= '~' && c != '.' && c != '|' && c != '<' && c != '>' }
+	telling := func(c byte) bool { return c > ' ' && c <= '~' && !strings.ContainsRune(".|<>[]", rune(c)) }
 	for _, c := range octets {
 		if !telling(c) {
 			continue

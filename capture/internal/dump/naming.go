@@ -61,9 +61,9 @@ func (n *Naming) Open() bool { return n.asked && n.usual == "" && n.assumed() ==
 // Name gives a PDU's protocol, or nothing.
 func (n *Naming) Name(pdu []byte) string {
 	if name := n.assumed(); name != "" {
-		return name
+		return n.ifFits(name, pdu)
 	}
-	name := n.usual
+	name := n.ifFits(n.usual, pdu)
 	if names := n.clean(pdu); len(names) == 1 {
 		name = names[0]
 		n.Told(name)
@@ -74,6 +74,13 @@ func (n *Naming) Name(pdu []byte) string {
 		n.inferred = append(n.inferred, name)
 	}
 	return name
+}
+
+func (n *Naming) ifFits(name string, pdu []byte) string {
+	if slices.ContainsFunc(n.Protocols, func(p Protocol) bool { return p.Name == name && p.size(pdu) > 0 }) {
+		return name
+	}
+	return ""
 }
 
 // Ask is the error for a file whose protocol stays open.

@@ -101,7 +101,8 @@ func (s *scanner) take(line []byte) {
 		s.begin(&dump{data: data, table: t}, line[:s.groups[t.column].from])
 		return
 	}
-	if d, from := s.plain(line); d != nil {
+	// Wireshark's tree quotes parts of the frame, whose dump follows.
+	if d, from := s.plain(line); d != nil && !s.heading.pinned {
 		s.begin(d, slices.Concat(line[:from.from], []byte(" "), line[from.to:]))
 		s.closeIfWhole()
 		return
@@ -207,7 +208,7 @@ func (s *scanner) plain(line []byte) (best *dump, place group) {
 			if candidate[len(candidate)-1].to-candidate[0].from < 2*fewest {
 				break
 			}
-			if head := octets(candidate, enough); len(head) < fewest || !s.shapes.known(head) {
+			if head := octets(candidate, enough); candidate[0].isFraction(line) || len(head) < fewest || !s.shapes.known(head) {
 				continue
 			}
 			d := &dump{width: len(candidate[0].digits)}
@@ -265,6 +266,11 @@ func (s *scanner) close() {
 		return
 	}
 	s.open = nil
+	const ethernetHeader = 14
+	if len(d.data) < ethernetHeader && !s.shapes.known(d.data) { // it only looked like one
+		s.heading.resume(&d.heading)
+		return
+	}
 	source := dataSource.FindSubmatch(d.last)
 	isFrame := source != nil && source[1] != nil
 	s.sources = s.sources || isFrame

@@ -12,29 +12,28 @@ type table struct {
 	first    []byte // the first offset's digits
 	radixes  []int  // those that fit the offsets so far
 	lastRow  int    // where in the data it begins
+	doubtful bool   // about the notation
 	repeats  bool   // a row of * has come
 }
 
-// beginTable looks for a first row. With only one octet to show for it, an
-// offset of zero must open the line. Any other offset is an address in memory, or
-// the middle of a dump, so known must accept what follows it.
+// beginTable looks for a first row. An offset other than zero is an address in
+// memory, or the middle of a dump, so known must accept what follows it.
 func beginTable(line []byte, groups []group, known func([]byte) bool) (*table, []byte) {
-	const mostBefore, fewestAfterPrefix = 24, 4
+	const mostBefore, fewest = 24, 4
 	for i := 0; i+1 < len(groups) && i < mostBefore; i++ {
 		offset, next := groups[i], groups[i+1]
 		gap := line[offset.to:next.from]
 		marked := bytes.ContainsAny(gap, ":]|") && bytes.ContainsAny(gap, " \t")
 		zero := len(bytes.Trim(offset.digits, "0")) == 0
 		switch width := len(offset.digits); {
-		case !next.joined, !zero && (!marked || width < 4):
+		case !next.joined, offset.isFraction(line), !zero && (!marked || width < 4):
 			continue
 		case !marked && (width < 3 || width > 16 || width == len(next.digits) && len(gap) < 2):
 			continue
 		}
 		t := &table{column: i, first: slices.Clone(offset.digits), radixes: []int{16, 8, 10}}
 		data := t.firstRow(line, run(groups[i+1:]), marked)
-		opens := !slices.ContainsFunc(line[:offset.from], isWord)
-		if zero && (len(data) >= fewestAfterPrefix || len(data) > 0 && opens) || len(data) > 0 && known(data) {
+		if len(data) >= fewest && (zero || known(data)) {
 			return t, data
 		}
 	}
@@ -49,13 +48,29 @@ func (t *table) firstRow(line []byte, row []group, marked bool) []byte {
 	} else if words && width > 2 {
 		t.notation = littleEndian
 	}
-	data, spelt := t.notation.appendRow(nil, line, row)
-	if t.notation == inOrder && !spelt {
-		if swapped, spelt := littleEndian.appendRow(nil, line, row); spelt {
-			t.notation, data = littleEndian, swapped
-		}
+	t.doubtful = t.notation == inOrder && width == 2*wordSize
+	return t.appendRow(nil, line, row)
+}
+
+// wordSize is that of xxd -e, which differs from xxd -g4 only in what its characters spell.
+const wordSize = 4
+
+func (t *table) appendRow(data, line []byte, row []group) []byte {
+	from := len(data)
+	data, spelt := t.notation.appendRow(data, line, row)
+	if !t.doubtful {
+		return data
 	}
-	return data
+	swapped, speltSwapped := littleEndian.appendRow(nil, line, row)
+	t.doubtful = spelt == speltSwapped
+	if t.doubtful || spelt {
+		return data
+	}
+	t.notation = littleEndian
+	for word := range slices.Chunk(data[:from], wordSize) {
+		slices.Reverse(word)
+	}
+	return append(data[:from], swapped...)
 }
 
 // extend adds a line to the data if it is the next row, or an offset that ends
@@ -83,8 +98,7 @@ func (t *table) extend(data, line []byte, groups []group, limit int) ([]byte, bo
 		}
 		data = data[:min(size, len(data))]
 		t.lastRow, t.repeats = len(data), false
-		data, _ = t.notation.appendRow(data, line, row)
-		return data, true
+		return t.appendRow(data, line, row), true
 	}
 	return data, false
 }

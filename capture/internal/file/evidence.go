@@ -27,9 +27,9 @@ type statedWatch struct {
 // describe takes an interface's description, which may mark it as ours.
 func (p *pcapngReader) describe(in *pcapngInterface, description []byte) {
 	version := evidenceVersions[string(description)]
-	if version > 0 && in.stated == nil && len(p.stated) < maxInterfaces {
+	if version > 0 && in.stated == nil && len(p.source.stated) < maxInterfaces {
 		in.stated = &statedWatch{Watch: link.Watch{Evidence: version}}
-		p.stated = append(p.stated, in.stated)
+		p.source.stated = append(p.source.stated, in.stated)
 	}
 }
 

@@ -1,11 +1,13 @@
 // Package file turns capture files into records, merged by time. It knows the
-// containers and their packing, and nothing of what a packet holds.
+// containers, their packing and the archives around them, and nothing of what a
+// packet holds.
 package file
 
 import (
 	"io"
 	"time"
 
+	"github.com/pwsdump/pwsdump/capture/internal/dump"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 )
 
@@ -13,7 +15,12 @@ import (
 const (
 	maxRecord     = 4 << 20 // a packet, or a pcapng block that we read
 	maxInterfaces = 1 << 16
-	maxZstdWindow = 128 << 20
+	maxSections   = 100_000 // past it, the rest of a file counts as one
+	maxWindow     = 128 << 20
+	maxWrappings  = 8 // packings, encodings and dumps around one file
+
+	// headSize is how much of a file is looked at to tell what it is.
+	headSize = 32 << 10
 )
 
 // Input is a capture.Input.
@@ -24,11 +31,18 @@ type Input struct {
 	Optional bool
 }
 
-// Options say how to read.
+// Options say how to read. Most are those of capture.Options.
 type Options struct {
-	Protocols int // how many there are to count
-	Digest    bool
-	Progress  func(octets int)
+	Protocols []dump.Protocol
+	// LinkTypes are those that stand for a protocol's bare PDUs.
+	LinkTypes   []uint16
+	Digest      bool
+	Progress    func(octets int)
+	Zone        *time.Location
+	MemberShift func(name string) time.Duration
+	From        func(firstStart, lastStart int64) int64
+	// Secrets, if set, is given the TLS key log of each pcapng block that has one.
+	Secrets func(text []byte)
 }
 
 // Record is one packet as its file holds it.
@@ -38,4 +52,12 @@ type Record struct {
 	LinkType uint16
 	Cut      bool // the snap length took its end
 	untimed  bool
+	// Bare is set for a PDU without a packet around it. LinkType is then void.
+	Bare *Bare
+}
+
+// Bare is what a file says about such a PDU.
+type Bare struct {
+	Protocol string
+	Ends     link.Ends
 }

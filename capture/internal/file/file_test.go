@@ -46,10 +46,15 @@ func TestALengthThatLiesEndsTheFileThere(t *testing.T) {
 
 func TestOtherFormatsAreNamed(t *testing.T) {
 	for want, head := range map[string]string{
-		"a snoop capture, not pcap or pcapng; convert it with: editcap -F pcapng 1.pcap": "snoop\x00\x00\x00\x00\x00\x00\x02",
-		"a NetMon capture": "GMBU\x00\x02", "unzip 1.pcap": "PK\x03\x04", "xz -dc 1.pcap": "\xfd7zXZ\x00", "the file is empty": "",
-		"text2pcap 1.pcap": "Frame 1\n0000  02 00 00 00\n", "ends inside its header": "\xd4\xc3\xb2\xa1\x02",
-		"an ERF capture": "\x00\x00\x00\x00\x10\x20\xa1\x6a\x02\x00\x00\x60\x00\x00\x00\x40", "it starts with 01 02 03 04": "\x01\x02\x03\x04\x05",
+		"a NetMon capture, not pcap or pcapng; convert it with: editcap -F pcapng 1.pcap": "GMBU\x00\x02",
+		"7z x 1.pcap": "7z\xbc\xaf\x27\x1c", "zip archive is cut short": "PK\x03\x04", "the file is empty": "",
+		"ends inside its header": "\xd4\xc3\xb2\xa1\x02", "it starts with 01 02 03 04": "\x01\x02\x03\x04\x05",
+		"nothing but zeros": strings.Repeat("\x00", 4096), "a web page": "<!DOCTYPE html>\n<title>Sign in</title>",
+		"has no hex dump": "Frame\n0000  02 00 00 00\n", "git lfs pull": "version https://git-lfs.github.com/spec/v1\n",
+		"a list of packets without their octets": "09:00:01.000000 IP 10.1.1.155.50001 > 10.0.0.1.36412: sctp (1) [DATA]\n",
+		"tcpdump: eth9: No such device":          "tcpdump: eth9: No such device exists\n",
+		"without the file's header":              string(synth.Sample().Bytes()[1000:]),
+		"name it with -d PROTO":                  "00 0a 40 03 00 00 00\n",
 	} {
 		if _, _, err := testenv.Decode(testenv.Inputs([]byte(head))...); err == nil || !strings.HasPrefix(err.Error(), "1.pcap: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

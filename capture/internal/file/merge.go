@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
-	"errors"
-	"os"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
-	"github.com/pwsdump/pwsdump/capture/internal/tally"
 )
 
 // Merger yields the packets of several files in time order. A file is opened
@@ -20,7 +17,10 @@ type Merger struct {
 	waiting []*Source
 	open    byTime
 	current *Source
-	ignored []string
+	unread  []Unread
+
+	from, reached int64
+	interrupted   bool
 }
 
 // fastFiles is how many files at once get a goroutine and a descriptor.
@@ -28,100 +28,93 @@ const fastFiles = 4
 
 // Open checks that the inputs are captures, and puts them in order.
 func Open(ctx context.Context, inputs []Input, options *Options) (*Merger, error) {
-	m := &Merger{ctx: ctx}
-	for _, input := range inputs {
-		s := &Source{Input: input, options: options}
-		s.Tally = tally.File{PDUs: make([]int, options.Protocols), OtherPorts: tally.Counts{}, OtherLinkTypes: tally.Counts{}}
-		switch err := m.probe(s); {
-		case err == nil:
-			m.files = append(m.files, s)
-		case ctx.Err() != nil:
-			s.stopped, s.ended = true, true
-			m.files = append(m.files, s)
-		case input.Optional:
-			m.ignored = append(m.ignored, err.Error())
-		default:
-			m.Close()
-			return nil, err
-		}
+	g := gatherer{ctx: ctx, options: options}
+	err := g.gather(inputs)
+	m := &Merger{ctx: ctx, files: g.files, waiting: g.files, unread: g.unread}
+	if err != nil {
+		m.Close()
+		return nil, err
 	}
-	if len(m.files) == 0 {
-		return nil, errors.New(cmp.Or(append(m.ignored, "no capture to read")...))
+	first := slices.IndexFunc(m.files, func(s *Source) bool { return s.start != 0 })
+	if options.From != nil && first >= 0 && !m.files[len(m.files)-1].stopped {
+		m.from = options.From(m.files[first].start, m.files[len(m.files)-1].start)
 	}
-	slices.SortStableFunc(m.files, func(a, b *Source) int {
-		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.Name, b.Name))
-	})
 	for i, s := range m.files {
-		s.Tally.Index = int32(i)
+		s.Tally.Index, s.from = int32(i), m.from
 	}
-	m.waiting = m.files
 	return m, nil
-}
-
-// probe checks that s is a capture and finds its start. A pipe cannot be read
-// twice, so it stays open at its first packet.
-func (m *Merger) probe(s *Source) error {
-	if s.Reader == nil {
-		info, err := os.Stat(s.Name)
-		if err != nil {
-			return s.refuse(err)
-		}
-		s.regular = info.Mode().IsRegular()
-	}
-	if !s.regular {
-		err := s.open(m.ctx, openFast)
-		if err == nil && s.advance() {
-			s.start = s.record.Time
-		}
-		return err
-	}
-	if err := s.open(m.ctx, openProbe); err != nil {
-		return err
-	}
-	s.start = s.firstTime()
-	s.close()
-	return nil
 }
 
 // Next returns the earliest record, or nil. It is valid until the next call.
 func (m *Merger) Next() *Record {
-	if m.current != nil {
-		if !m.current.advance() {
+	if s := m.current; s != nil {
+		if !s.advance() {
 			heap.Pop(&m.open)
+			m.interrupted = s.stopped
 		} else if len(m.open) > 1 {
 			heap.Fix(&m.open, 0)
 		}
 	}
-	for len(m.waiting) > 0 && (len(m.open) == 0 || m.waiting[0].start <= m.open[0].record.Time) {
+	for len(m.waiting) > 0 && !m.interrupted && (len(m.open) == 0 || m.waiting[0].start <= m.open[0].record.Time) {
 		m.start(m.waiting[0])
 		m.waiting = m.waiting[1:]
+	}
+	if m.interrupted {
+		m.stop()
 	}
 	if len(m.open) == 0 {
 		m.current = nil
 		return nil
 	}
 	m.current = m.open[0]
-	return &m.current.record
+	m.reached = max(m.reached, m.current.record.Time)
+	return m.current.take()
 }
 
 func (m *Merger) start(s *Source) {
-	if s.regular && !s.ended {
+	switch {
+	case s.ended:
+	case s.origin != nil:
 		mode := openFast
 		if len(m.open) >= fastFiles {
 			mode = openFrugal
 		}
-		if err := s.open(m.ctx, mode); err != nil {
-			s.stopped = m.ctx.Err() != nil
-			if !s.stopped {
-				s.Tally.Report(1, s.start, err.Error())
-			}
-			return
+		if err := s.open(m.ctx, mode); err == nil {
+			s.advance()
+		} else {
+			s.fail(err, m.ctx.Err() != nil)
 		}
+	case s.record.Time < s.from: // a pipe stands at its first packet
 		s.advance()
 	}
+	m.interrupted = s.stopped
 	if !s.ended {
 		heap.Push(&m.open, s)
 	}
+}
+
+// fail ends a file that was a capture when it was probed.
+func (s *Source) fail(err error, stopped bool) {
+	s.close()
+	s.ended, s.stopped = true, stopped
+	if !stopped {
+		s.Tally.Report(1, s.start, plainly(err).Error())
+	}
+}
+
+// stop ends all files at once, so that what was read reaches up to one time.
+func (m *Merger) stop() {
+	for _, s := range m.open {
+		s.end(context.Canceled)
+	}
+	m.open = nil
+	// Those that were never begun are the last. A summary has at least one.
+	begun := max(1, len(m.files)-len(m.waiting))
+	for _, s := range m.files[begun:] {
+		s.close()
+		m.unread = append(m.unread, Unread{s.Name, "reading stopped before its time"})
+	}
+	m.files, m.waiting = m.files[:begun], nil
 }
 
 // OnIdle has a function called before each wait for a pipe.
@@ -147,14 +140,17 @@ type Result struct {
 	Watches []*link.Watch
 	// Covered bounds the time that the files cover.
 	Covered link.Span
-	// Ignored says of each optional input that is no capture what it is.
-	Ignored     []string
+	Unread  []Unread
+	// From is the time before which packets were passed over, or 0.
+	From int64
+	// Reached is the latest time that was read.
+	Reached     int64
 	Interrupted bool
 }
 
 // Finish says what was read.
 func (m *Merger) Finish() Result {
-	result := Result{Files: m.files, Ignored: m.ignored}
+	result := Result{Files: m.files, Unread: m.unread, From: m.from, Reached: m.reached, Interrupted: m.interrupted}
 	add := func(w *link.Watch, s *Source) {
 		if w.Set {
 			w.File = &s.Tally
@@ -164,11 +160,12 @@ func (m *Merger) Finish() Result {
 		}
 	}
 	for _, s := range m.files {
-		result.Interrupted = result.Interrupted || s.stopped
 		for _, w := range s.stated {
 			add(&w.Watch, s)
 		}
-		add(&s.watch, s)
+		for _, w := range s.watches {
+			add(w, s)
+		}
 	}
 	return result
 }

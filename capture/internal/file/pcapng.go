@@ -1,6 +1,8 @@
 package file
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"iter"
 	"math"
@@ -8,20 +10,25 @@ import (
 )
 
 const (
-	blockSection    = 0x0a0d0d0a
 	blockInterface  = 1
 	blockObsolete   = 2
 	blockSimple     = 3
 	blockStatistics = 5
 	blockEnhanced   = 6
+	blockSecrets    = 10
 
 	byteOrderMagic = 0x1a2b3c4d
 
-	optionDescription = 3
-	optionResolution  = 9
-	optionTimeOffset  = 14
-	optionStartTime   = 2
-	optionEndTime     = 3
+	optionDescription    = 3
+	optionResolution     = 9
+	optionTimeOffset     = 14
+	optionStartTime      = 2
+	optionEndTime        = 3
+	optionDropCount      = 4 // of a packet
+	optionInterfaceDrops = 5
+	optionSystemDrops    = 7
+
+	secretsOfTLS = 0x544c534b
 )
 
 // takesFrame reports whether Wireshark numbers a block that is no packet:
@@ -40,58 +47,64 @@ type pcapngInterface struct {
 	ticksPerSecond uint64
 	offset         int64
 	stated         *statedWatch
+
+	latest  int64  // the time of its latest packet
+	drops   uint64 // that have been passed on
+	counted int64  // the time up to which those are all
 }
 
 type pcapngReader struct {
+	source     *Source
 	stream     *stream
 	order      byteOrder
 	interfaces []pcapngInterface
-	frames     uint32
-	// stated holds the times that an evidence capture says its originals covered.
-	stated []*statedWatch
 }
 
-var errNoInterface = errors.New("a packet names an interface that the file does not describe, and was dropped")
+const (
+	errNoInterface = droppedError("a packet names an interface that the file does not describe, and was dropped")
+	errBadPacket   = droppedError("a packet does not fit its block, and was dropped")
+)
 
-func openPcapng(s *stream) (container, error) {
-	p := &pcapngReader{stream: s}
-	size, err := s.take(4)
+func isPcapng(head []byte) bool {
+	if !bytes.HasPrefix(head, []byte("\n\r\r\n")) {
+		return false
+	}
+	return len(head) < magicSize || byteOrder(head[8] == byteOrderMagic>>24).uint32(head[8:]) == byteOrderMagic
+}
+
+// openPcapng reads one section. The next is like a file of its own.
+func openPcapng(s *Source) (container, error) {
+	header, err := s.stream.take(16)
 	if err != nil {
 		return nil, within(err)
 	}
-	return p, p.section([4]byte(size))
-}
-
-// section reads a section header, whose size comes before its byte order.
-func (p *pcapngReader) section(size [4]byte) error {
-	magic, err := p.stream.take(4)
-	if err != nil {
-		return within(err)
+	p := &pcapngReader{source: s, stream: s.stream, order: header[8] == byteOrderMagic>>24}
+	total, version := p.order.uint32(header[4:]), p.order.uint16(header[12:])
+	if total < 28 || version != 1 {
+		return nil, corrupt("a pcapng section header is not valid (version %d, %d octets)", version, total)
 	}
-	p.order, p.interfaces = magic[0] == byteOrderMagic>>24, p.interfaces[:0]
-	total := p.order.uint32(size[:])
-	if p.order.uint32(magic) != byteOrderMagic || total < 28 {
-		return corrupt("a pcapng section header is not valid")
-	}
-	return p.stream.discard(int64(total) - 12)
+	return p, p.stream.discard(int64(total) - 16)
 }
 
 func (p *pcapngReader) next(r *Record) error {
 	for {
-		r.Frame = p.frames + 1
 		kind, body, err := p.block()
 		isPacket := kind == blockEnhanced || kind == blockObsolete || kind == blockSimple
 		switch {
 		case isPacket && err == nil:
-			p.frames++
+			r.Frame++
 			return p.packet(kind, body, r)
-		case isPacket || takesFrame(kind):
-			p.frames++
-		case err != nil:
+		case errors.Is(err, errNextFile):
+		case isPacket || takesFrame(kind) || err != nil:
+			r.Frame++
 		case kind == blockInterface:
-			err = p.addInterface(body)
+			if err = p.addInterface(body); err != nil {
+				r.Frame++
+			}
 		case kind == blockStatistics:
 			p.statistics(body)
+		case kind == blockSecrets:
+			p.secrets(body)
 		case kind == blockStatement:
 			p.statement(body)
 		}
@@ -101,22 +114,37 @@ func (p *pcapngReader) next(r *Record) error {
 	}
 }
 
+// atBlock reports whether a block that we know may begin here.
+func (p *pcapngReader) atBlock(data []byte) bool {
+	return len(data) >= 8 && p.order.uint32(data)-1 < blockSecrets && p.order.uint32(data[4:])%4 == 0
+}
+
+// atOther looks at what begins no such block. It steps over a program's
+// messages, and reports whether another file or section begins.
+func (p *pcapngReader) atOther() bool {
+	ahead := p.stream.peek(magicSize)
+	if !hasMagic(ahead) && isLines(ahead) && skipChatter(p.stream, func(data []byte) bool { return p.atBlock(data) || hasMagic(data) }) {
+		p.source.Tally.Note(noteOfChatter)
+	}
+	return hasMagic(p.stream.peek(magicSize))
+}
+
 // block reads the next block. Only one that we use has a body.
 func (p *pcapngReader) block() (kind uint32, body []byte, err error) {
+	if !p.atBlock(p.stream.peek(8)) && p.atOther() {
+		return 0, nil, errNextFile
+	}
 	header, err := p.stream.take(8)
 	if err != nil {
 		return 0, nil, err
 	}
 	kind, total := p.order.uint32(header), p.order.uint32(header[4:])
-	if kind == blockSection {
-		return kind, nil, p.section([4]byte(header[4:]))
-	}
 	if total < 12 || total%4 != 0 {
 		return 0, nil, corrupt("a block claims a length of %d", total)
 	}
 	left := total - 8
 	var dropped error
-	needed := kind >= blockInterface && kind <= blockEnhanced && kind != 4 || kind == blockStatement
+	needed := kind >= blockInterface && kind <= blockEnhanced && kind != 4 || kind == blockSecrets && total <= maxRecord || kind == blockStatement
 	if !needed {
 		err = p.stream.discard(int64(left) - 4)
 		left = 4
@@ -145,6 +173,7 @@ func (p *pcapngReader) block() (kind uint32, body []byte, err error) {
 func (p *pcapngReader) packet(kind uint32, body []byte, r *Record) error {
 	var id, size, wireSize uint32
 	var stamp []byte
+	var drops uint64
 	switch {
 	case kind == blockSimple && len(body) >= 4:
 		wireSize, body = p.order.uint32(body), body[4:]
@@ -152,7 +181,8 @@ func (p *pcapngReader) packet(kind uint32, body []byte, r *Record) error {
 	case kind != blockSimple && len(body) >= 20:
 		id = p.order.uint32(body)
 		if kind == blockObsolete {
-			id = uint32(p.order.uint16(body))
+			const unknown = 0xffff
+			id, drops = uint32(p.order.uint16(body)), uint64(p.order.uint16(body[2:])%unknown)
 		}
 		stamp = body[4:12]
 		size, wireSize = p.order.uint32(body[12:]), p.order.uint32(body[16:])
@@ -176,14 +206,38 @@ func (p *pcapngReader) packet(kind uint32, body []byte, r *Record) error {
 	r.Data = body[:size]
 	r.Cut = size < wireSize
 	r.LinkType = in.linkType
-	r.Watch = nil
 	if in.stated != nil {
 		r.Watch = &in.stated.Watch
 	}
+	if r.untimed {
+		return nil
+	}
+	if options := body[min(padded(int(size)), len(body)):]; kind == blockEnhanced && len(options) > 0 {
+		drops = p.dropCount(options)
+	}
+	if drops > 0 {
+		p.source.dropped(drops, cmp.Or(in.latest, r.Time), r.Time)
+		in.drops += drops
+	}
+	in.latest = r.Time
+	in.counted = cmp.Or(in.counted, r.Time)
 	return nil
 }
 
-var errBadPacket = errors.New("a packet does not fit its block, and was dropped")
+func (p *pcapngReader) dropCount(options []byte) uint64 {
+	for code, value := range p.options(options) {
+		if code == optionDropCount && len(value) == 8 {
+			return p.order.uint64(value)
+		}
+	}
+	return 0
+}
+
+func (p *pcapngReader) secrets(body []byte) {
+	if take := p.source.options.Secrets; take != nil && !p.source.probing && len(body) >= 8 && p.order.uint32(body) == secretsOfTLS {
+		take(body[8:][:min(uint64(p.order.uint32(body[4:])), uint64(len(body)-8))])
+	}
+}
 
 func (p *pcapngReader) ticks(b []byte) uint64 {
 	return uint64(p.order.uint32(b))<<32 | uint64(p.order.uint32(b[4:]))
@@ -213,11 +267,7 @@ func (p *pcapngReader) addInterface(body []byte) error {
 		case code == optionResolution:
 			return corrupt("an interface has the time resolution % x", value[:min(4, len(value))])
 		case code == optionTimeOffset && len(value) == 8:
-			offset := p.ticks(value)
-			if !p.order {
-				offset = bits.RotateLeft64(offset, 32)
-			}
-			in.offset = max(-2*latest, min(int64(offset), latest))
+			in.offset = max(-2*latest, min(int64(p.order.uint64(value)), latest))
 		case code == optionDescription:
 			p.describe(&in, value)
 		}
@@ -226,18 +276,30 @@ func (p *pcapngReader) addInterface(body []byte) error {
 	return nil
 }
 
-// statistics is believed only of our own interfaces: those of other tools may
-// outlive the trimming of their file.
+// statistics takes the counts of drops. Its times are believed only of our own
+// interfaces: those of other tools may outlive the trimming of their file.
 func (p *pcapngReader) statistics(body []byte) {
 	if len(body) < 12 || uint64(p.order.uint32(body)) >= uint64(len(p.interfaces)) {
 		return
 	}
 	in := &p.interfaces[p.order.uint32(body)]
+	var drops uint64
 	for code, value := range p.options(body[12:]) {
-		if in.stated != nil && len(value) == 8 && (code == optionStartTime || code == optionEndTime) {
+		switch {
+		case len(value) != 8:
+		case in.stated != nil && (code == optionStartTime || code == optionEndTime):
 			in.stated.unshifted.Include(in.time(p.ticks(value)))
+		case (code == optionInterfaceDrops || code == optionSystemDrops) && p.order.uint64(value) != math.MaxUint64:
+			drops += p.order.uint64(value)
 		}
 	}
+	// The counts run from the start of the capture.
+	now := max(in.time(p.ticks(body[4:])), in.latest)
+	if drops > in.drops {
+		p.source.dropped(drops-in.drops, cmp.Or(in.counted, now), now)
+		in.drops = drops
+	}
+	in.counted = now
 }
 
 func (p *pcapngReader) options(b []byte) iter.Seq2[uint16, []byte] {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 )
 
 // stream hands out the bytes of a file in pieces of any size, without copying
@@ -14,6 +15,7 @@ type stream struct {
 	block  []byte
 	joined []byte
 	err    error
+	live   bool // it is a pipe
 }
 
 // take returns the next n bytes, valid until the next call. The error is
@@ -25,6 +27,54 @@ func (s *stream) take(n int) ([]byte, error) {
 		return b, nil
 	}
 	return s.takeAcross(n)
+}
+
+// peek gives at least the next n bytes without using them up, or all that are left.
+func (s *stream) peek(n int) []byte {
+	if n > len(s.block) {
+		s.extend(n)
+	}
+	return s.block
+}
+
+func (s *stream) extend(n int) {
+	var ahead []byte
+	for len(s.block) < n && s.err == nil {
+		if ahead == nil {
+			ahead = slices.Clone(s.block)
+		}
+		s.refill()
+		if len(ahead) > 0 {
+			ahead = append(ahead, s.block...)
+			s.block = ahead
+		} else {
+			ahead = nil
+		}
+	}
+}
+
+// head gives the next bytes, for telling what they are. Of a pipe it gives those that have come.
+func (s *stream) head() []byte {
+	if !s.live {
+		s.peek(headSize)
+	}
+	return s.block[:min(headSize, len(s.block))]
+}
+
+func (s *stream) refill() {
+	if s.idle != nil {
+		s.idle()
+	}
+	s.block, s.err = s.fill()
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	n := copy(p, s.peek(1))
+	s.block = s.block[n:]
+	if len(s.block) == 0 && n == 0 {
+		return 0, s.err
+	}
+	return n, nil
 }
 
 // takeAcross grows its buffer as bytes arrive, never by what a length claims.
@@ -45,10 +95,7 @@ func (s *stream) pass(n int64, use func([]byte)) error {
 			if s.err != nil {
 				return s.err
 			}
-			if s.idle != nil {
-				s.idle()
-			}
-			s.block, s.err = s.fill()
+			s.refill()
 		}
 		part := min(n, int64(len(s.block)))
 		use(s.block[:part])
