@@ -165,7 +165,7 @@ func (s *settings) checkDecoding() error {
 		first, badFirst := ident.ParseNumber(low, 16)
 		last, badLast := ident.ParseNumber(high, 16)
 		if layer != "sctp.port" && layer != "dlt" || badFirst != nil || badLast != nil || first > last || name == "" {
-			return fmt.Errorf("-d %q is not understood; write PROTO, sctp.port==N,PROTO or dlt==N,PROTO", rule)
+			return fmt.Errorf("-d %q is not understood; write sctp.port==N,PROTO or dlt==N,PROTO, or just PROTO", rule)
 		}
 		name = strings.ReplaceAll(name, "-", "")
 		if err := oneOf("-d: the protocol", cmp.Or(name, "-"), names); err != nil {

@@ -266,6 +266,9 @@ func (s *scanner) close() {
 		return
 	}
 	s.open = nil
+	if d.table != nil && d.table.doubtful && !s.shapes.whole(d.data) && s.shapes.whole(swapWords(d.data)) {
+		d.data = swapWords(d.data)
+	}
 	const ethernetHeader = 14
 	if len(d.data) < ethernetHeader && !s.shapes.known(d.data) { // it only looked like one
 		s.heading.resume(&d.heading)

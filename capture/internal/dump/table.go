@@ -67,10 +67,15 @@ func (t *table) appendRow(data, line []byte, row []group) []byte {
 		return data
 	}
 	t.notation = littleEndian
-	for word := range slices.Chunk(data[:from], wordSize) {
+	return append(swapWords(data[:from]), swapped...)
+}
+
+func swapWords(data []byte) []byte {
+	data = slices.Clone(data)
+	for word := range slices.Chunk(data, wordSize) {
 		slices.Reverse(word)
 	}
-	return append(data[:from], swapped...)
+	return data
 }
 
 // extend adds a line to the data if it is the next row, or an offset that ends

@@ -129,7 +129,7 @@ func (p *pcapngReader) statement(body []byte) {
 	if w == nil || w.Evidence < 2 {
 		return
 	}
-	frame := max(1, p.frames)
+	frame := max(1, p.source.record.Frame)
 	l := history.Link{
 		Ends: s.Ends, Protocol: s.Protocol, First: plausible(s.First), Last: plausible(s.Last), Frame: frame,
 		Interval: plausible(s.Interval), Flaps: s.Flaps, Lossy: s.Lossy,

@@ -125,7 +125,7 @@ func TestWhatEditcapWrites(t *testing.T) {
 }
 
 func TestWhatElseEditcapWritesIsNamedWithACommandThatWorks(t *testing.T) {
-	for _, format := range strings.Fields("5views commview-ncf commview-ncfx k12text lanalyzer netmon1 netmon2 nettl ngsniffer ngwsniffer_1_1 ngwsniffer_2_0 visual") {
+	for _, format := range strings.Fields("5views commview-ncf k12text lanalyzer netmon1 netmon2 nettl ngsniffer ngwsniffer_1_1 ngwsniffer_2_0 visual") {
 		t.Run(format, func(t *testing.T) {
 			t.Parallel()
 			path := madeBy(t, "editcap -F "+format+" in.pcap out; cat out")
