@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"time"
 
 	"github.com/pwsdump/pwsdump/capture/internal/dump"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
@@ -47,6 +48,7 @@ type Source struct {
 	latest  int64         // the time of the latest record read
 	watch   *link.Watch   // of the section at hand
 	watches []*link.Watch // of all sections
+	joined  bool          // another section has begun
 	stated  []*statedWatch
 	ended   bool
 	stopped bool // by the context
@@ -55,7 +57,7 @@ type Source struct {
 func newSource(input Input, options *Options) *Source {
 	s := &Source{Input: input, options: options, naming: dump.Naming{Protocols: options.Protocols}}
 	s.Tally = tally.File{PDUs: make([]int, len(options.Protocols)), OtherPorts: tally.Counts{}, OtherLinkTypes: tally.Counts{}}
-	s.beginSection()
+	s.beginWatch()
 	return s
 }
 
@@ -159,7 +161,7 @@ func (s *Source) firstTime() int64 {
 func (s *Source) next() error {
 	err := s.container.next(&s.record)
 	for err != nil && errors.Is(err, errNextFile) {
-		s.beginSection()
+		s.joined = !s.probing
 		s.record.Watch, s.record.untimed = nil, false
 		if s.container, err = s.openCapture(); err != nil {
 			s.record.Frame++
@@ -170,15 +172,18 @@ func (s *Source) next() error {
 	return err
 }
 
-// beginSection gives what follows a watch of its own: a tap need not have been
-// recording between two files that were joined.
-func (s *Source) beginSection() {
-	if s.watch != nil && (!s.watch.Set || len(s.watches) == maxSections) {
-		return
-	}
-	if s.watch != nil {
+// beginSection gives what was joined on a watch of its own, unless it follows
+// at once: a tap need not have been recording between two files.
+func (s *Source) beginSection(start int64) {
+	const longestPause = int64(10 * time.Second)
+	s.joined = false
+	if s.watch.Set && len(s.watches) < maxSections && (start < s.watch.To || start > s.watch.To+longestPause) {
 		s.watch.End()
+		s.beginWatch()
 	}
+}
+
+func (s *Source) beginWatch() {
 	s.watch = &link.Watch{}
 	s.watches = append(s.watches, s.watch)
 }
@@ -227,6 +232,9 @@ func (s *Source) drop(err error) bool {
 func (s *Source) take() *Record {
 	r := &s.record
 	s.Tally.Packets++
+	if s.joined && !r.untimed {
+		s.beginSection(r.Time)
+	}
 	if r.Watch == nil {
 		r.Watch = s.watch
 	}
