@@ -1,6 +1,9 @@
 package link
 
-import "github.com/pwsdump/pwsdump/internal/history"
+import (
+	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/internal/history"
+)
 
 // pulse is a link's heartbeats and retransmissions: what they show of its life,
 // and of what the tap missed.
@@ -30,7 +33,7 @@ type absence struct {
 	first   Mark
 	latest  int64
 	answers int
-	loss    bool // it is among the file's Losses
+	blame   *tally.File // which has it among its Losses, if any
 }
 
 const (
@@ -63,8 +66,8 @@ func (d *Direction) Heartbeat(on *Path, at *Stamp) {
 	own.beat = at.Time
 	// With a tap port for each direction, the answer can be recorded first.
 	if own.absence.answers == 1 && at.Time-own.absence.latest < ackDelay {
-		if own.absence.loss && own.absence.first.File == at.File.Index {
-			at.File.Losses--
+		if own.absence.blame != nil {
+			own.absence.blame.Losses--
 		}
 		own.absence = absence{}
 	}
@@ -113,8 +116,9 @@ func (d *Direction) HeartbeatAnswer(at *Stamp) {
 func (a *Association) missAnswer(side uint8, at *Stamp) {
 	gone := &a.pulse.sides[side].absence
 	if gone.answers == 0 && at.Time-beatDelay >= at.Watch.From {
-		*gone = absence{first: at.Mark(), latest: at.Time, answers: 1, loss: a.heard[side] != 0}
-		if gone.loss {
+		*gone = absence{first: at.Mark(), latest: at.Time, answers: 1}
+		if a.heard[side] != 0 {
+			gone.blame = at.File
 			at.File.Losses++
 		}
 	} else if gone.answers > 0 && at.Time-gone.latest > mirrorSpread {
@@ -224,7 +228,9 @@ func (a *Association) hear(side uint8, at *Stamp) {
 		for each := range uint8(2) {
 			a.suspect(each, gapAt(at.Mark(), history.Pause, a.last, at.Time))
 		}
-		at.Watch.afterHole = at.Watch.afterHole || a.last < at.Watch.From && at.Time-at.Watch.From < p.interval
+		if at.Watch.explainsLoss(a.last, at.Time) {
+			at.Watch.pauseLosses++
+		}
 	}
 	if a.awaiting(side) != nil {
 		a.rise(at.Time)

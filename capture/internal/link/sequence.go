@@ -25,7 +25,8 @@ type hole struct {
 	first, end uint32
 	history.Gap
 	blame *tally.File // nil if they were left out on purpose
-	loss  bool        // it is among the file's Losses
+	// losses is the count that it is in, if any: its file's, or its pause's.
+	losses *int
 }
 
 const (
@@ -166,9 +167,14 @@ func (d *Direction) open(first, end uint32, from int64, at *Stamp) {
 	if at.Watch.Evidence < 2 {
 		h.blame = at.File
 		h.blame.MissingTSNs += int(end - first)
-		inPause := from < at.Watch.From && at.Watch.continues != nil
-		at.Watch.afterHole = at.Watch.afterHole || inPause && a.last <= at.Watch.From+holePatience
-		h.loss = !inPause && !d.Invented && a.heard[d.Side()] != 0
+		a.watchedBy(at.Watch)
+		switch {
+		case d.Invented || a.heard[d.Side()] == 0:
+		case at.Watch.explainsLoss(from, at.Time):
+			h.losses = &at.Watch.pauseLosses
+		default:
+			h.losses = &at.File.Losses
+		}
 	}
 	t := a.troubleOf(d.Side())
 	place := len(t.holes)
@@ -179,9 +185,7 @@ func (d *Direction) open(first, end uint32, from int64, at *Stamp) {
 }
 
 func (t *trouble) insertHole(place int, h hole, at *Stamp) {
-	if h.loss {
-		h.blame.Losses++
-	}
+	h.count(1)
 	t.holes = slices.Insert(t.holes, place, h)
 	at.Links.countHoles(1)
 	const alwaysKept = 16
@@ -189,6 +193,12 @@ func (t *trouble) insertHole(place int, h hole, at *Stamp) {
 		t.gaps = t.holes[0].addTo(t.gaps)
 		t.holes = t.holes[1:]
 		at.Links.countHoles(-1)
+	}
+}
+
+func (h *hole) count(n int) {
+	if h.losses != nil {
+		*h.losses += n
 	}
 }
 
@@ -221,9 +231,7 @@ func (d *Direction) fill(number uint32, at *Stamp) bool {
 	}
 	switch {
 	case h.end-h.first == 1:
-		if h.loss {
-			h.blame.Losses--
-		}
+		h.count(-1)
 		t.holes = slices.Delete(holes, i, i+1)
 		at.Links.countHoles(-1)
 	case number == h.first:
@@ -260,9 +268,7 @@ func (a *Association) forgetHoles(side uint8) {
 		if h.blame != nil {
 			h.blame.MissingTSNs -= int(h.end - h.first)
 		}
-		if h.loss {
-			h.blame.Losses--
-		}
+		h.count(-1)
 	}
 	t.holes = nil
 }

@@ -21,10 +21,11 @@ type Watch struct {
 	Statements []Statement
 
 	continues *Watch
+	pause     int64 // between that and w
 	ended     bool
 	protocols uint64 // a bit for each protocol seen
-	// afterHole is set if some link lacks data from the pause before this part.
-	afterHole bool
+	// pauseLosses counts what links lack from that pause.
+	pauseLosses int
 	// carried has an evidence capture's links, by each pair of ends.
 	carried map[Key]*Direction
 
@@ -63,8 +64,14 @@ func (w *Watch) follow(earlier *Watch, longestPause int64) bool {
 	if pause < -seamless || pause > longestPause || pause < 0 && w.From <= earlier.From {
 		return false
 	}
-	w.continues = earlier.whole()
+	w.continues, w.pause = earlier.whole(), pause
 	return true
+}
+
+// explainsLoss reports whether what was lost between two times was likely lost
+// in the pause before w.
+func (w *Watch) explainsLoss(from, to int64) bool {
+	return w.pause > 0 && from <= w.From-w.pause && (w.pause > seamless || w.pause > (to-from)/4)
 }
 
 // joinAdjacent finds the remaining files of each tap, unless they have no
@@ -87,7 +94,7 @@ func joinAdjacent(watches []*Watch) {
 
 func (w *Watch) takeIn(part *Watch) {
 	pause := history.Gap{From: w.To, To: part.From, Kind: history.Seam, Frame: 1}
-	if part.afterHole {
+	if part.pauseLosses > 0 {
 		pause.Kind = history.Pause
 	}
 	if part.File != nil {
@@ -101,7 +108,7 @@ func (w *Watch) takeIn(part *Watch) {
 			}
 		}
 	}
-	if pause.To-pause.From > seamless || part.afterHole && pause.To > pause.From {
+	if pause.To-pause.From > seamless || part.pauseLosses > 0 && pause.To > pause.From {
 		w.pauses = append(w.pauses, pause)
 	}
 	w.protocols |= part.protocols
