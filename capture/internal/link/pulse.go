@@ -236,7 +236,8 @@ func (a *Association) hear(side uint8, at *Stamp) {
 		a.rise(at.Time)
 	}
 	p.sides[1-side].calls = calls{}
-	if gone := &p.sides[side].absence; gone.answers > 0 {
+	gone := &p.sides[side].absence
+	if gone.answers > 1 || gone.answers == 1 && at.Time-gone.latest >= ackDelay {
 		if a.heard[side] == 0 {
 			a.heard[side] = a.first.Time
 		}
