@@ -1,4 +1,5 @@
-// Package render writes a track.Report as text, JSON, JSON Lines, CSV or HTML.
+// Package render writes a track.Report as text, JSON, JSON Lines, CSV, HTML, an Excel
+// workbook or GeoJSON.
 // Whatever came from a capture stays text in a terminal, a spreadsheet and a page.
 package render
 
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/render/internal/export"
 	"github.com/pwsdump/pwsdump/render/internal/page"
 	"github.com/pwsdump/pwsdump/render/internal/sink"
@@ -19,18 +21,18 @@ import (
 
 // Views lists the values of Options.View.
 func Views() []string {
-	return []string{"report", "messages", "warnings", "cells", "timeline", "findings", "nodes", "flow"}
+	return []string{"report", "messages", "warnings", "cells", "missed", "timeline", "findings", "nodes", "flow"}
 }
 
 // Formats lists the values of Options.Format.
-func Formats() []string { return []string{"text", "json", "jsonl", "csv", "html"} }
+func Formats() []string { return []string{"text", "json", "jsonl", "csv", "html", "xlsx", "geojson"} }
 
 // Options say what to write. The zero value is the report, as plain text in UTC.
 type Options struct {
 	View, Format string
 	// Trees adds each message's IEs, and Hex its bytes.
 	Trees, Hex bool
-	// Zone is for text and HTML.
+	// Zone is for text, HTML and the workbook.
 	Zone *time.Location
 	// Width is the terminal's, or 0 for no limit.
 	Width int
@@ -39,10 +41,12 @@ type Options struct {
 	// Inputs are the arguments that name the captures, as a shell would take
 	// them, for the commands that a report suggests.
 	Inputs string
-	// Version and Command let the reader of a page repeat the run.
+	// Version and Command let the reader of a page or a workbook repeat the run.
 	Version, Command string
 	// Extra has files besides the captures that the run depends on.
 	Extra []FileDigest
+	// Notes says how those were read, and Caveats what casts doubt on the report.
+	Notes, Caveats []string
 }
 
 // FileDigest identifies an input.
@@ -75,7 +79,7 @@ func (o Options) check() error {
 }
 
 // Write writes a view of a report. As CSV or JSON Lines, the report is its
-// timeline. As HTML, every view is the whole page.
+// timeline. As HTML, every view is the whole page, and as GeoJSON the whole map.
 func Write(w io.Writer, report *track.Report, options Options) error {
 	if err := options.check(); err != nil {
 		return err
@@ -86,39 +90,50 @@ func Write(w io.Writer, report *track.Report, options Options) error {
 	case "text":
 		text.Write(out, report, o.View, o.forText())
 	case "html":
-		if err := page.Write(out, report, o.forPage()); err != nil {
+		if err := page.Write(out, report, o.Zone, o.run()); err != nil {
 			return err
 		}
+	case "xlsx":
+		if err := export.WriteWorkbook(out, report, o.View, export.WorkbookOptions{Options: o.forExport(), Run: o.run(), Zone: o.Zone}); err != nil {
+			return err
+		}
+	case "geojson":
+		export.WriteGeoJSON(out, report, o.remarks())
 	default:
 		export.Write(out, report, o.View, o.forExport())
 	}
 	return out.Flush()
 }
 
+func (o Options) remarks() digest.Remarks { return digest.Remarks{Notes: o.Notes, Caveats: o.Caveats} }
+
 func (o Options) forText() text.Options {
-	return text.Options{Trees: o.Trees, Hex: o.Hex, Zone: o.Zone, Width: o.Width, Color: o.Color, Inputs: o.Inputs}
+	return text.Options{Trees: o.Trees, Hex: o.Hex, Zone: o.Zone, Width: o.Width, Color: o.Color, Inputs: o.Inputs, Remarks: o.remarks()}
 }
 
 func (o Options) forExport() export.Options {
 	return export.Options{Format: o.Format, Trees: o.Trees, Hex: o.Hex}
 }
 
-func (o Options) forPage() page.Options {
-	options := page.Options{Zone: o.Zone, Version: o.Version, Command: o.Command}
+func (o Options) run() digest.Run {
+	run := digest.Run{Remarks: o.remarks(), Version: o.Version, Command: o.Command}
 	for _, file := range o.Extra {
-		options.Extra = append(options.Extra, page.FileDigest(file))
+		run.Extra = append(run.Extra, digest.File(file))
 	}
-	return options
+	return run
 }
 
-// ListRules writes a line for each rule, in any format but HTML.
+// isRows reports whether the format can be written a row at a time.
+func (o Options) isRows() bool { return o.Format == "json" || o.Format == "jsonl" || o.Format == "csv" }
+
+// ListRules writes a line for each rule, as JSON, JSON Lines or CSV, or else as text.
 func ListRules(w io.Writer, options Options) error {
 	o := options.withDefaults()
 	out := sink.New(w)
-	if o.Format == "text" || o.Format == "html" {
-		text.ListRules(out, o.forText())
-	} else {
+	if o.isRows() {
 		export.ListRules(out, o.forExport())
+	} else {
+		text.ListRules(out, o.forText())
 	}
 	return out.Flush()
 }

@@ -16,6 +16,9 @@ func TestNoControlCharacterIsWritten(t *testing.T) {
 	report := scene.Hostile(t, text)
 	hazard := regexp.MustCompile(`[\x00-\x09\x0b-\x1f\x7f-\x9f\x{202e}]`)
 	for _, format := range render.Formats() {
+		if format == "xlsx" {
+			continue // it is packed, and has a test of its own
+		}
 		for _, view := range render.Views() {
 			out := scene.Written(t, report, render.Options{View: view, Format: format, Trees: true, Hex: true, Inputs: text, Command: text})
 			if format == "csv" {

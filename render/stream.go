@@ -16,10 +16,10 @@ type Stream struct {
 	options Options
 }
 
-// NewStream starts the view of one file, in any format but HTML.
+// NewStream starts the view of one file, as JSON, JSON Lines or CSV, or else as text.
 func NewStream(w io.Writer, options Options) *Stream {
 	s := &Stream{out: sink.New(w), options: options.withDefaults()}
-	if s.options.Format != "text" {
+	if s.options.isRows() {
 		s.rows = export.NewStream(s.out, s.options.forExport())
 	}
 	return s

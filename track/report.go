@@ -27,7 +27,7 @@ func (r *Report) Options() Options { return r.options }
 
 // Inventory is what the inventory says of a cell, by its name in rows, or nil.
 func (r *Report) Inventory(cell string) *InventoryCell {
-	if len(r.net.Inventory.Entries) == 0 {
+	if len(r.options.Inventory) == 0 {
 		return nil
 	}
 	id, nid, err := ident.ParseCell(cell)

@@ -49,6 +49,8 @@ type InventoryCell struct {
 	TAC         uint32
 	HasTAC      bool
 	HasPosition bool
+	// NotInService marks a cell that is planned or retired, and so not expected on air.
+	NotInService bool
 }
 
 // Tracker collects the messages of one capture. The zero value is ready.

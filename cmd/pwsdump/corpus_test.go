@@ -42,6 +42,11 @@ func eachCase(t *testing.T, test func(*testing.T, *corpusCase)) {
 			for i, name := range c.Captures {
 				c.Captures[i] = filepath.Join(filepath.Dir(path), name)
 			}
+			for i, arg := range c.Args {
+				if i > 0 && c.Args[i-1] == "--cells" {
+					c.Args[i] = filepath.Join(filepath.Dir(path), arg)
+				}
+			}
 			test(t, &c)
 		})
 	}
@@ -50,7 +55,9 @@ func eachCase(t *testing.T, test func(*testing.T, *corpusCase)) {
 func TestCorpus(t *testing.T) {
 	eachCase(t, func(t *testing.T, c *corpusCase) {
 		got := analyse(t, c.arguments()...)
-		checkMessages(t, c.Messages, got)
+		if c.Messages != nil {
+			checkMessages(t, c.Messages, got)
+		}
 		if c.Cells != nil {
 			checkCells(t, c.Cells, got)
 		}

@@ -18,7 +18,7 @@ type flagValues struct {
 	trees, hex                               bool
 
 	read, decodeAs, shifts []string
-	inventory              string
+	cellLists              []string
 
 	cells, nodes, messageIDs, serials []string
 	since, until                      string
@@ -80,7 +80,7 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 		f.StringArrayVarP(&v.read, "read", "r", nil, "read `FILE`, as if it were an argument")
 		f.StringArrayVarP(&v.decodeAs, "decode-as", "d", nil, "decode by `RULE`: sctp.port==N,PROTO or dlt==N,PROTO")
 		f.StringArrayVar(&v.shifts, "shift", nil, "correct a capture's clock, as `FILE=DURATION`, such as s1.pcap=-1.5s")
-		f.StringVar(&v.inventory, "cells", "", "read the operator's cell inventory from the CSV `FILE`")
+		f.StringArrayVar(&v.cellLists, "cells", nil, "read the operator's cell list from `FILE`, in CSV or Excel; may be given several times")
 	})
 	group("Filters (of the output, never of the analysis)", func(f *pflag.FlagSet) {
 		f.StringArrayVar(&v.cells, "cell", nil, "only this `CELL`: its name, a prefix of it, its ID, or its name or site in the inventory")

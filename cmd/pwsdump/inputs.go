@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,8 +11,6 @@ import (
 	"strings"
 
 	"github.com/pwsdump/pwsdump/capture"
-	"github.com/pwsdump/pwsdump/internal/inventory"
-	"github.com/pwsdump/pwsdump/render"
 )
 
 // input is a capture with what the file system says of it.
@@ -119,9 +115,8 @@ func (j *job) checkTarget(name string, target fs.FileInfo) error {
 	if target == nil || !target.Mode().IsRegular() {
 		return nil
 	}
-	listed, _ := os.Stat(j.inventory)
 	isInput := func(in input) bool { return os.SameFile(target, in.info) && (!in.Optional || isCapture(in.Input)) }
-	if os.SameFile(target, listed) || slices.ContainsFunc(j.inputs, isInput) {
+	if j.isCellList(target) || slices.ContainsFunc(j.inputs, isInput) {
 		return fmt.Errorf("%s is one of the inputs; choose another name", name)
 	}
 	// An earlier report in a directory of captures is nothing to read.
@@ -135,22 +130,4 @@ func isCapture(in capture.Input) bool {
 	_, err := capture.Read(context.Background(), []capture.Input{in}, capture.Options{Protocols: []capture.Protocol{every}},
 		func(*capture.PDU) error { return errFound })
 	return err == nil || errors.Is(err, errFound)
-}
-
-func (j *job) loadInventory() error {
-	if j.inventory == "" {
-		return nil
-	}
-	data, err := os.ReadFile(j.inventory)
-	if err != nil {
-		return fmt.Errorf("--cells %s: %w; check the name", j.inventory, errors.Unwrap(err))
-	}
-	if j.cellList, err = inventory.Parse(data); err != nil {
-		return fmt.Errorf("%s: %w", j.inventory, err)
-	}
-	if j.rendering.Format == "html" {
-		digest := sha256.Sum256(data)
-		j.rendering.Extra = []render.FileDigest{{Name: j.inventory, Size: int64(len(data)), SHA256: hex.EncodeToString(digest[:])}}
-	}
-	return nil
 }

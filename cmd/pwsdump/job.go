@@ -9,7 +9,6 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
-	"github.com/pwsdump/pwsdump/internal/ident"
 	"github.com/pwsdump/pwsdump/internal/inventory"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
@@ -21,10 +20,10 @@ type job struct {
 	console
 	process
 
-	inputs   []input
-	ignored  []string
-	cellList *inventory.Inventory
-	networks map[ident.PLMN]bool // only with an inventory
+	inputs  []input
+	ignored []string
+	lists   inventory.Lists
+	network inventory.Network // only with a cell list
 
 	tracker track.Tracker
 
@@ -37,7 +36,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	if err := cmp.Or(j.findInputs(), j.checkTargets()); err != nil {
 		return 0, err
 	}
-	if err := j.loadInventory(); err != nil {
+	if err := j.loadCellLists(); err != nil {
 		return 0, err
 	}
 	summary, err := j.readAll(ctx)
@@ -58,17 +57,22 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	return exitAnalysed, err
 }
 
+// isHandOver reports whether the output is a document that lists its inputs' digests.
+func (s *settings) isHandOver() bool {
+	return s.rendering.Format == "html" || s.rendering.Format == "xlsx"
+}
+
 // isLive reports whether messages can be shown as they come down a pipe. A
 // filter by cell, node or time needs the whole analysis first.
 func (j *job) isLive() bool {
-	return len(j.inputs) == 1 && j.inputs[0].isPipe() && j.rendering.View == "messages" && j.rendering.Format != "html" &&
-		j.output == "" && j.writesReport() && j.cellList == nil && len(j.cells)+len(j.nodes) == 0 && j.since+j.until == ""
+	return len(j.inputs) == 1 && j.inputs[0].isPipe() && j.rendering.View == "messages" && !j.isHandOver() && j.rendering.Format != "geojson" &&
+		j.output == "" && j.writesReport() && j.cellLists == nil && len(j.cells)+len(j.nodes) == 0 && j.since+j.until == ""
 }
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	size, _ := j.inputSize()
 	j.heap.expect(size)
-	options := capture.Options{Protocols: j.protocols, Digest: j.rendering.Format == "html", Zone: j.rendering.Zone}
+	options := capture.Options{Protocols: j.protocols, Digest: j.isHandOver(), Zone: j.rendering.Zone}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
 		inputs[i] = in.Input
@@ -92,8 +96,8 @@ func (j *job) take(m decode.Message) error {
 	j.tracker.Add(m)
 	j.messages++
 	j.heap.grow(j.messages)
-	if j.cellList != nil {
-		j.noteNetworks(m)
+	if j.cellLists != nil {
+		j.network.See(m)
 	}
 	if j.stream == nil {
 		return nil
@@ -104,25 +108,6 @@ func (j *job) take(m decode.Message) error {
 	return nil
 }
 
-func (j *job) noteNetworks(m decode.Message) {
-	if j.networks == nil {
-		j.networks = map[ident.PLMN]bool{}
-	}
-	note := func(p ident.PLMN) {
-		if p != 0 {
-			j.networks[p] = true
-		}
-	}
-	note(m.Node.PLMN)
-	if len(m.Cells) > 0 {
-		note(m.Cells[0].PLMN())
-		note(m.Cells[len(m.Cells)-1].PLMN())
-	}
-	for _, area := range slices.Concat(m.Areas[:min(8, len(m.Areas))], m.Route[:min(8, len(m.Route))]) {
-		note(area.PLMN())
-	}
-}
-
 func (j *job) analyse(summary *capture.Summary) (*track.Report, error) {
 	start, end := time.Unix(0, summary.Start), time.Unix(0, summary.End)
 	j.analysis.At = j.atTime.resolve(start, end)
@@ -130,12 +115,8 @@ func (j *job) analyse(summary *capture.Summary) (*track.Report, error) {
 	if j.until != "" && j.filter.Since.After(j.filter.Until) {
 		return nil, fmt.Errorf("--since %s is after --until %s; swap them", j.since, j.until)
 	}
-	if j.cellList != nil {
-		j.cellList.Reconcile(j.networks)
-		j.analysis.Inventory = j.cellList.Cells
-		for _, note := range j.cellList.Notes {
-			j.note("%s: %s", j.inventory, note)
-		}
+	if err := j.resolveCellLists(); err != nil {
+		return nil, err
 	}
 	return j.tracker.Report(summary, j.analysis).Filter(j.filter), nil
 }
@@ -148,7 +129,7 @@ func (j *job) tellOfGaps(summary *capture.Summary) {
 		notes[i] = "passed over " + notes[i]
 	}
 	o := j.rendering
-	whole := o.Format == "html" || (o.View == "" || o.View == "report") && o.Format != "csv" && o.Format != "jsonl"
+	whole := o.Format == "html" || (o.View == "" || o.View == "report") && o.Format != "csv" && o.Format != "jsonl" && o.Format != "geojson"
 	for _, file := range summary.Files {
 		for _, p := range file.Problems {
 			if !whole && o.View != "findings" {

@@ -42,7 +42,7 @@ func (s *settings) styled(w io.Writer) render.Options {
 	for _, flag := range []struct {
 		name   string
 		values []string
-	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--cells", []string{s.inventory}}} {
+	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--cells", s.cellLists}} {
 		for _, value := range flag.values {
 			if value != "" {
 				context = append(context, flag.name, value)

@@ -89,7 +89,7 @@ func (s *settings) checkOutput() (err error) {
 		}
 	}
 	detailed := s.trees || s.hex
-	if o.View == "" && detailed && o.Format != "json" && o.Format != "html" {
+	if o.View == "" && detailed && o.Format != "json" && o.Format != "html" && o.Format != "xlsx" {
 		o.View = "messages"
 	}
 	s.rendering = o

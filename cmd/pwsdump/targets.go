@@ -78,6 +78,9 @@ func (j *job) checkTargets() error {
 	if j.isStandardOutput(j.evidence) {
 		j.evidence = standardOutput
 	}
+	if j.rendering.Format == "xlsx" && j.output == "" && isTerminal(j.out) {
+		return errors.New("a workbook cannot be shown in a terminal; write it with -o report.xlsx")
+	}
 	if err := j.checkClash(); err != nil {
 		return err
 	}

@@ -1,150 +1,90 @@
 package inventory
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 )
 
-type column int
-
-const (
-	colCell column = iota
-	colMCC
-	colMNC
-	colPLMN
-	colECI
-	colNCI
-	colENB
-	colGNB
-	colGNBBits
-	colCellID
-	colNID
-	colTAC
-	colName
-	colSite
-	colLat
-	colLon
-	columns
-)
-
-// synonyms has each column's titles, in lower case and without separators.
-var synonyms = [columns][]string{
-	colCell:    {"cell"},
-	colMCC:     {"mcc", "mobilecountrycode"},
-	colMNC:     {"mnc", "mobilenetworkcode"},
-	colPLMN:    {"plmn", "plmnid", "mccmnc"},
-	colECI:     {"eci", "eutrancellid", "eutrancellidentity", "eutracellid", "ltecellid"},
-	colNCI:     {"nci", "nrcellid", "nrcellidentity"},
-	colENB:     {"enbid", "enodebid", "enb", "enodeb"},
-	colGNB:     {"gnbid", "gnodebid", "gnb", "gnodeb"},
-	colGNBBits: {"gnbidlength", "gnbidbits", "gnodebidlength"},
-	colCellID:  {"cellid", "localcellid", "celllocalid", "lcid", "lcrid", "ci", "cid", "sectorid", "sector"},
-	colNID:     {"nid"},
-	colTAC:     {"tac", "trackingareacode", "trackingarea", "5gstac"},
-	colName:    {"name", "cellname", "celllabel", "label"},
-	colSite:    {"site", "sitename", "siteid", "sitecode"},
-	colLat:     {"lat", "latitude"},
-	colLon:     {"lon", "longitude", "long", "lng"},
+// column is a column of the file in one of its meanings.
+type column struct {
+	meaning
+	title string
+	index int // in the file, from 0
+	slot  int // in a record
+	// hex and decimal are set where the title, a row of units or the values say so.
+	hex, decimal bool
+	used         bool
 }
 
-// header says where each column is.
+// header says which columns a table has.
 type header struct {
-	titles []string
-	place  [columns]int // from 1
-	// The columns whose title says that they are in hex.
-	hex [columns]bool
+	titles  []string
+	line    int
+	columns []*column // by rank
+	byRole  [roles][]*column
+	// kept has the index in the file of each slot.
+	kept []int
 }
 
-func (h *header) has(all ...column) bool {
-	return !slices.ContainsFunc(all, func(c column) bool { return h.place[c] == 0 })
+func readHeader(line int, fields []string) *header {
+	h := &header{line: line}
+	for index, field := range fields {
+		title := plainValue(field)
+		h.titles = append(h.titles, title)
+		found := meaningsOf(title)
+		for _, m := range found {
+			c := &column{meaning: m, title: title, index: index, slot: len(h.kept)}
+			c.noteNotation(title)
+			h.columns = append(h.columns, c)
+		}
+		if found != nil {
+			h.kept = append(h.kept, index)
+		}
+	}
+	slices.SortStableFunc(h.columns, func(a, b *column) int { return a.rank - b.rank })
+	for _, c := range h.columns {
+		h.byRole[c.role] = append(h.byRole[c.role], c)
+	}
+	return h
 }
 
+func (c *column) noteNotation(remark string) {
+	remark = strings.ToLower(remark)
+	c.hex = c.hex || strings.Contains(remark, "hex")
+	c.decimal = c.decimal || !c.hex && strings.Contains(remark, "dec")
+}
+
+// has reports whether there is a column in any of the roles.
+func (h *header) has(wanted ...role) bool {
+	return slices.ContainsFunc(wanted, func(r role) bool { return h.byRole[r] != nil })
+}
+
+// hasNumbers reports whether cells can be told without the column "cell".
 func (h *header) hasNumbers() bool {
-	return (h.has(colMCC, colMNC) || h.has(colPLMN)) &&
-		(h.has(colECI) || h.has(colNCI) || h.has(colENB, colCellID) || h.has(colGNB, colGNBBits, colCellID))
+	return h.has(global, whole) || h.has(node) && h.has(local, localIndex, sector) || h.has(local, sac) && h.has(area, mnc, plmn, technology)
 }
 
-// normalise drops case, separators and a unit in brackets.
-func normalise(title string) (key string, hex bool) {
-	title = strings.ToLower(title)
-	key, _, _ = strings.Cut(strings.ReplaceAll(title, "[", "("), "(")
-	key = strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return r
-		}
-		return -1
-	}, key)
-	return strings.TrimSuffix(strings.TrimSuffix(key, "hex"), "dec"), strings.Contains(title, "hex")
-}
+func (h *header) identifiesCells() bool { return h.has(ownName) || h.hasNumbers() }
 
-// readHeader prefers the earlier synonym where a file has two.
-func readHeader(record []string, line int) (h *header, known int, err error) {
-	h = &header{titles: slices.Clone(record)}
-	var rank [columns]int
-	for i, title := range record {
-		key, hex := normalise(title)
-		for c := range columns {
-			at := slices.Index(synonyms[c], key)
-			switch {
-			case at < 0:
-			case h.place[c] != 0 && at == rank[c] && hex == h.hex[c]:
-				err = fmt.Errorf("line %d, column %d: %q is also the title of column %d; remove or rename one", line, i+1, title, h.place[c])
-			case h.place[c] == 0 || at < rank[c]:
-				h.place[c], h.hex[c], rank[c], known = i+1, hex, at, known+1
-			}
-		}
-	}
-	return h, known, err
-}
-
-const wantedColumns = `"cell", or "mcc" and "mnc" with "eci", "nci", or "enb_id" and "cell_id"`
-
-// findHeader tries each separator on the first lines, so that titles and notes
-// above the table do no harm.
-func findHeader(text []byte) (*csv.Reader, *header, error) {
-	const mostPreamble = 100
-	var best *csv.Reader
-	var bestHeader *header
-	var bestKnown, bestLine int
-	var bestErr error
-	for _, separator := range ",;\t|" {
-		records := csv.NewReader(bytes.NewReader(text))
-		records.Comma, records.FieldsPerRecord, records.ReuseRecord = separator, -1, true
-		records.TrimLeadingSpace = separator != '\t'
-		for range mostPreamble {
-			record, err := records.Read()
-			var bad *csv.ParseError
-			if errors.As(err, &bad) {
-				continue
-			} else if err != nil {
-				break
-			}
-			line, _ := records.FieldPos(0)
-			h, known, err := readHeader(record, line)
-			usable := h.has(colCell) || h.hasNumbers()
-			if usable {
-				known += 100 + len(record)
-			}
-			if known > bestKnown {
-				best, bestHeader, bestKnown, bestLine, bestErr = records, h, known, line, err
-			}
-			if known > 100 {
-				break
-			}
-		}
-	}
+// rating is higher for a row that is more like the header of a list of cells.
+func (h *header) rating() int {
+	const identifying = 1000
 	switch {
-	case bestKnown == 0:
-		return nil, nil, errors.New("line 1: no header was found; one is due that has the columns " + wantedColumns)
-	case bestKnown < 100:
-		return nil, nil, fmt.Errorf("line %d: the header does not identify cells; it needs the columns %s", bestLine, wantedColumns)
-	case bestHeader.has(colLat) != bestHeader.has(colLon):
-		return nil, nil, fmt.Errorf(`line %d, column %d: "lat" and "lon" are due together`, bestLine, bestHeader.place[colLat]+bestHeader.place[colLon])
+	case h.hasNumbers():
+		return 2*identifying + len(h.kept)
+	case h.has(ownName):
+		return identifying + len(h.kept)
 	}
-	return best, bestHeader, bestErr
+	return len(h.kept)
+}
+
+const wantedColumns = `"ecgi", "eci", "nci", "enb_id" with "cell_id", "lac" with "ci" or "sac", or "cell"`
+
+func noHeader(best *header) error {
+	if best == nil || len(best.kept) == 0 {
+		return errors.New("line 1: no header was found; one is due that has the columns " + wantedColumns)
+	}
+	return fmt.Errorf("line %d: the header does not identify cells; it needs the columns %s", best.line, wantedColumns)
 }

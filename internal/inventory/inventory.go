@@ -1,129 +1,184 @@
-// Package inventory reads an operator's list of cells from CSV, as spreadsheets
-// save it.
+// Package inventory reads an operator's lists of cells as radio planners keep
+// them. What is wrong or ambiguous in an identity is an error with its line and
+// column; what is wrong in the rest is a note.
 package inventory
 
 import (
-	"bytes"
-	"encoding/csv"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"slices"
-	"strings"
+	"strconv"
 
-	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/inventory/internal/sheet"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track"
 )
 
-// Inventory is a file's cells, and what the user should know of how it was read.
+// Lists holds files until the capture has been read. The zero value is ready.
+type Lists struct{ files []*list }
+
+type list struct {
+	name   string
+	tables []*table
+	notes  []string
+}
+
+// Inventory is the cells of all lists, and how they were read.
 type Inventory struct {
 	Cells []track.InventoryCell
+	// Sources says of each table which columns were taken for what.
+	Sources []string
+	// Notes tells of rows that were passed over or read in part.
 	Notes []string
-	// shortMNC marks the cells whose MNC was written with under three digits.
-	shortMNC []int
+	// Doubts says where the lists do not fit the capture.
+	Doubts []string
 }
 
-// Parse reads a whole file. An error names the line and the column.
-func Parse(data []byte) (*Inventory, error) {
-	text, notes, err := toUTF8(data)
-	if err != nil {
-		return nil, err
+// Add reads a CSV file or an Excel workbook, and finds the errors that do not
+// depend on the capture.
+func (l *Lists) Add(name string, data []byte) error {
+	file := &list{name: name}
+	if err := file.read(data); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
 	}
-	records, h, err := findHeader(text)
-	if err != nil {
-		return nil, err
-	}
-	rows := bytes.Count(text, []byte("\n"))
-	inv := &Inventory{Notes: notes, Cells: make([]track.InventoryCell, 0, min(rows, len(text)/8))}
-	lines := make([]int, 0, cap(inv.Cells))
-	for {
-		record, err := records.Read()
-		var bad *csv.ParseError
-		if errors.Is(err, io.EOF) {
-			return inv, inv.dropRepeats(lines)
-		} else if errors.As(err, &bad) {
-			return nil, fmt.Errorf("line %d, column %d: %w; put the field in quotes, and double the quotes inside it", bad.StartLine, bad.Column, bad.Err)
-		}
-		line, _ := records.FieldPos(0)
-		r := row{header: h, fields: record, line: line}
-		switch skip, note := r.isFiller(); {
-		case note != "" && len(inv.Notes) < 3:
-			inv.Notes = append(inv.Notes, note)
-		case !skip:
-			cell := r.cell()
-			if r.err != nil {
-				return nil, r.err
-			}
-			if r.shortMNC {
-				inv.shortMNC = append(inv.shortMNC, len(inv.Cells))
-			}
-			inv.Cells = append(inv.Cells, cell)
-			lines = append(lines, line)
-		}
-	}
-}
-
-// dropRepeats keeps the first of rows that say the same, and refuses rows that
-// contradict each other.
-func (inv *Inventory) dropRepeats(lines []int) error {
-	if len(inv.Cells) == 0 {
-		return errors.New("there is a header, but no cell below it")
-	}
-	type key struct {
-		ident.Cell
-		ident.NID
-	}
-	first := make(map[key]int32, len(inv.Cells))
-	kept, short := inv.Cells[:0], inv.shortMNC[:0]
-	marked := inv.shortMNC
-	for i, c := range inv.Cells {
-		isShort := len(marked) > 0 && marked[0] == i
-		if isShort {
-			marked = marked[1:]
-		}
-		at, seen := first[key{c.Cell, c.NID}]
-		if seen && kept[at] != c {
-			return fmt.Errorf("line %d: %s is also on line %d, with other values; remove one of them", lines[i], c.Cell.Name(c.NID), lines[at])
-		}
-		if !seen {
-			first[key{c.Cell, c.NID}] = int32(len(kept))
-			if isShort {
-				short = append(short, len(kept))
-			}
-			lines[len(kept)] = lines[i]
-			kept = append(kept, c)
-		}
-	}
-	inv.Cells, inv.shortMNC = kept, short
+	l.files = append(l.files, file)
 	return nil
 }
 
-// Reconcile restores an MNC of three digits that lost a leading zero, where the
-// capture shows that network and not the one with two.
-func (inv *Inventory) Reconcile(captured map[ident.PLMN]bool) {
-	longer := map[ident.PLMN]ident.PLMN{}
-	for _, i := range inv.shortMNC {
-		c := &inv.Cells[i]
-		short := c.Cell.PLMN()
-		long, known := longer[short]
-		if !known {
-			mcc, mnc, _ := strings.Cut(short.String(), "-")
-			long, _ = ident.ParsePLMN(mcc, "0"+mnc)
-			if !captured[long] {
-				long = short
-			} else if captured[short] {
-				inv.Notes = append(inv.Notes, fmt.Sprintf("the capture has both %s and %s; the MNC was read as in the first. Write it with three digits for the second", short, long))
-				long = short
+func (l *list) read(data []byte) error {
+	file, err := sheet.Open(data, func(fields []string) int { return readHeader(0, fields).rating() })
+	if err != nil {
+		return err
+	}
+	l.notes = file.Notes
+	var missing error
+	var unread []string
+	// A hidden sheet is mostly an old copy, and counts only if it is all there is.
+	for _, hidden := range [...]bool{false, true} {
+		enough := l.tables != nil
+		for _, s := range file.Sheets {
+			if s.Hidden != hidden {
+				continue
 			}
-			longer[short] = long
-		}
-		if c.Cell.IsNR() {
-			c.Cell = ident.NR(long, c.Cell.ID())
-		} else {
-			c.Cell = ident.LTE(long, c.Cell.ID())
+			if enough {
+				unread = append(unread, strconv.Quote(s.Name)+" (hidden)")
+				continue
+			}
+			absence, err := l.readSheet(s)
+			if err != nil {
+				return err
+			}
+			if absence != nil {
+				unread = append(unread, strconv.Quote(s.Name))
+				missing = cmp.Or(missing, absence)
+			}
 		}
 	}
-	if len(captured) > 0 && !slices.ContainsFunc(inv.Cells, func(c track.InventoryCell) bool { return captured[c.Cell.PLMN()] }) {
-		inv.Notes = append(inv.Notes, fmt.Sprintf("none of its networks, such as %s, is in the capture; check the MCC and MNC", inv.Cells[0].Cell.PLMN()))
+	switch {
+	case l.tables == nil && len(file.Sheets) == 1 && file.Sheets[0].Name == "":
+		return missing
+	case l.tables == nil:
+		return fmt.Errorf("no sheet (%s) has cells below a header with the columns %s", words.Few(unread, len(unread), 6), wantedColumns)
+	case unread != nil:
+		l.notes = append(l.notes, fmt.Sprintf("no cells were taken from the sheet%s %s", words.When(len(unread) > 1, "s"), words.Few(unread, len(unread), 6)))
 	}
+	return nil
+}
+
+// readSheet gives an absence if the sheet has no list of cells.
+func (l *list) readSheet(s sheet.Sheet) (absence, err error) {
+	finder := &tableFinder{Sheet: s, file: l}
+	if err := cmp.Or(s.Rows(finder.take), finder.err); err != nil {
+		return nil, err
+	}
+	absence = noHeader(finder.best)
+	before := len(l.tables)
+	for _, t := range finder.tables {
+		if t.records == nil {
+			absence = errors.New("there is a header, but no cell below it")
+			continue
+		}
+		// Another sheet may well have a column "Cell", with names.
+		if s.Name != "" && !t.hasNumbers() && !looksLikeID(plainValue(t.records[0].fields[t.columns[0].slot])) {
+			continue
+		}
+		if err := t.survey(); err != nil {
+			return nil, err
+		}
+		if _, err := t.settle(nil); err != nil {
+			return nil, err
+		}
+		l.tables = append(l.tables, t)
+	}
+	if len(l.tables) > before {
+		return nil, nil
+	}
+	return absence, nil
+}
+
+// Resolve reads the lists in the light of the capture.
+func (l *Lists) Resolve(network *Network) (*Inventory, error) {
+	inv := &Inventory{}
+	all := union{places: map[cellKey]int{}}
+	for _, file := range l.files {
+		notes := slices.Clone(file.notes)
+		for _, t := range file.tables {
+			p, err := t.settle(network)
+			if err == nil {
+				err = all.add(p)
+			}
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", file.name, err)
+			}
+			inv.Sources = append(inv.Sources, file.name+words.When(t.sheet != "", fmt.Sprintf(", sheet %q", t.sheet))+": "+p.summary())
+			notes = append(notes, p.notes()...)
+		}
+		for _, note := range notes {
+			inv.Notes = append(inv.Notes, file.name+": "+note)
+		}
+	}
+	inv.Cells = make([]track.InventoryCell, len(all.entries))
+	sites := siteNames{}
+	for i, e := range all.entries {
+		e.Site = sites.first(e.Site)
+		inv.Cells[i] = e.InventoryCell
+	}
+	inv.Doubts = doubts(inv.Cells, network)
+	return inv, nil
+}
+
+// doubts finds a list that is of another network or region, or was misread.
+func doubts(cells []track.InventoryCell, network *Network) []string {
+	if len(cells) == 0 {
+		return []string{"No row of the cell list gave a cell."}
+	}
+	shown, inNetwork, withTAC, inArea := 0, 0, 0, 0
+	for _, c := range cells {
+		if network.shows(c.Cell) {
+			shown++
+		}
+		if network.named[c.Cell.PLMN()] {
+			inNetwork++
+		}
+		if c.HasTAC {
+			withTAC++
+		}
+		if c.HasTAC && network.tacs[uint64(c.TAC)] {
+			inArea++
+		}
+	}
+	const hardly = 5 // one in
+	switch {
+	case inNetwork == 0 && len(network.named) > 0:
+		return []string{fmt.Sprintf("Hardly any cell of the capture is in the cell list: none of its networks, such as %s, is in the capture, which has %s. Check the MCC and MNC.",
+			cells[0].Cell.PLMN(), network.networks()[0])}
+	case shown*hardly < len(network.cells):
+		return []string{fmt.Sprintf("Hardly any cell of the capture is in the cell list: %s of %s. The capture has cells such as %s, and the list such as %s. Check the columns that were taken.",
+			words.Number(shown), words.Number(len(network.cells)), slices.Min(slices.Collect(maps.Keys(network.cells))), cells[0].Cell)}
+	case withTAC > 0 && inArea == 0 && len(network.tacs) > 0:
+		return []string{`No tracking area of the capture is in the cell list. If its TACs are in hex, add "(hex)" to their title.`}
+	}
+	return nil
 }

@@ -52,4 +52,3 @@ func escapeHazards(s string, keepLines bool) string {
 	}
 	return out.String()
 }
-

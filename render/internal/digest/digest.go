@@ -23,8 +23,10 @@ type Digest struct {
 	Totals   track.Totals
 	All      capture.File // the files added up
 	Warnings []track.WarningRow
-	Groups   []*Group
-	Tally    [track.Error + 1]int
+	// Urgent has the warnings in the order in which to show them.
+	Urgent []*track.WarningRow
+	Groups []*Group
+	Tally  [track.Error + 1]int
 }
 
 // Group is the findings of one rule, severity and protocol.
@@ -38,6 +40,7 @@ type Group struct {
 // New sums a report up, and keeps the first few findings of each group.
 func New(r *track.Report, c Clock, keep int) *Digest {
 	d := &Digest{Clock: c, Report: r, Totals: r.Totals(), Warnings: r.Warnings(), All: addUp(r.Capture().Files)}
+	d.Urgent = byUrgency(d.Warnings)
 	type key struct {
 		rule, protocol string
 		severity       track.Severity

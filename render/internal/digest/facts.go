@@ -145,8 +145,8 @@ func (d *Digest) answerWords(w *track.WarningRow) string {
 	}), "; ")
 }
 
-// ByUrgency puts first the warnings that need a look.
-func ByUrgency(warnings []track.WarningRow) []*track.WarningRow {
+// byUrgency puts real alerts ahead of tests, and of each first those that need a look.
+func byUrgency(warnings []track.WarningRow) []*track.WarningRow {
 	rank := func(w *track.WarningRow) int {
 		switch {
 		case w.Status == "on-air" || w.Status == "not-stopped" || w.Status == "unknown":
@@ -156,9 +156,13 @@ func ByUrgency(warnings []track.WarningRow) []*track.WarningRow {
 		}
 		return 2
 	}
-	var ranked [3][]*track.WarningRow
+	const ranks = 3
+	var ranked [2 * ranks][]*track.WarningRow
 	for w := range Pointers(warnings) {
 		r := rank(w)
+		if IsTest(w) {
+			r += ranks
+		}
 		ranked[r] = append(ranked[r], w)
 	}
 	return slices.Concat(ranked[:]...)

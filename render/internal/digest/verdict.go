@@ -10,7 +10,7 @@ import (
 )
 
 func (d *Digest) withStatus(status string) (list []*track.WarningRow) {
-	for w := range Pointers(d.Warnings) {
+	for _, w := range d.Urgent {
 		if w.Status == status {
 			list = append(list, w)
 		}
@@ -58,23 +58,8 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	return fmt.Sprintf("%s; none is reported on air %s.", words.Count(len(d.Warnings), "warning"), moment), false
 }
 
-// ReachVerdict says which warnings missed cells, if any did.
-func (d *Digest) ReachVerdict() string {
-	const most = 2
-	var parts []string
-	total := 0
-	for w := range Pointers(d.Warnings) {
-		dropped := w.ByState[track.Lost] + w.ByState[track.Failed]
-		if w.Confirmed == 0 && w.ByState[track.NotStarted] == 0 || w.Confirmed == w.Cells && dropped == 0 {
-			continue
-		}
-		total++
-		if total <= most {
-			parts = append(parts, fmt.Sprintf("%s was confirmed in %s%s.", w, partOf(w.Confirmed, w.Cells), words.When(dropped > 0, ", and "+words.Number(dropped)+" lost it early")))
-		}
-	}
-	return words.Joined(" ", strings.Join(parts, " "), words.When(total > most, words.Count(total-most, "more warning")+" missed cells."))
-}
+// QuotedTitle names a rule for those who do not know its ID.
+func QuotedTitle(r track.Rule) string { return "“" + r.Title + "”" }
 
 // RuleVerdict sums up the findings, and has name give the words for a rule.
 func (d *Digest) RuleVerdict(name func(track.Rule) string) (sentence string, worst track.Severity) {

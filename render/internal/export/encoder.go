@@ -14,14 +14,18 @@ const (
 	asJSON syntax = iota
 	asCSV
 	asHeader
+	// asCells gathers typed values for a sheet, and asTitles their names.
+	asCells
+	asTitles
 )
 
 // encoder writes the fields of one row. Each view lists its fields once, so
-// JSON and CSV cannot drift apart.
+// JSON, CSV and the workbook cannot drift apart.
 type encoder struct {
-	syntax  syntax
-	buffer  []byte
-	started bool
+	syntax     syntax
+	buffer     []byte
+	started    bool
+	cellValues []any
 	// report names cells. It is nil before there is one.
 	report     *track.Report
 	trees, hex bool
@@ -35,6 +39,14 @@ func (e *encoder) field(name string, applies bool) bool {
 	if !applies && e.syntax == asJSON {
 		return false
 	}
+	switch e.syntax {
+	case asTitles:
+		e.cellValues = append(e.cellValues, name)
+		return false
+	case asCells:
+		e.cellValues = append(e.cellValues, nil)
+		return applies
+	}
 	if e.started {
 		e.buffer = append(e.buffer, ',')
 	}
@@ -45,14 +57,22 @@ func (e *encoder) field(name string, applies bool) bool {
 	case asHeader:
 		e.buffer = append(e.buffer, name...)
 		return false
-	case asCSV:
 	}
 	return applies
+}
+
+// toCell takes the value of the field just started, if this is a sheet.
+func toCell[T any](e *encoder, value T) bool {
+	if e.syntax == asCells {
+		e.cellValues[len(e.cellValues)-1] = value
+	}
+	return e.syntax == asCells
 }
 
 func (e *encoder) text(name, value string) {
 	switch {
 	case !e.field(name, value != ""):
+	case toCell(e, value):
 	case e.syntax == asJSON:
 		e.buffer = appendJSON(e.buffer, value)
 	default:
@@ -63,13 +83,13 @@ func (e *encoder) text(name, value string) {
 func (e *encoder) number(name string, value int) { e.numberIf(name, value, value != track.Absent) }
 
 func (e *encoder) numberIf(name string, value int, applies bool) {
-	if e.field(name, applies) {
+	if e.field(name, applies) && !toCell(e, value) {
 		e.buffer = strconv.AppendInt(e.buffer, int64(value), 10)
 	}
 }
 
 func (e *encoder) decimal(name string, value float64, applies bool) {
-	if e.field(name, applies) {
+	if e.field(name, applies) && !toCell(e, value) {
 		e.buffer = strconv.AppendFloat(e.buffer, value, 'f', -1, 64)
 	}
 }
@@ -79,13 +99,13 @@ func (e *encoder) seconds(name string, value time.Duration) {
 }
 
 func (e *encoder) flag(name string, value, applies bool) {
-	if e.field(name, applies) {
+	if e.field(name, applies) && !toCell(e, value) {
 		e.buffer = strconv.AppendBool(e.buffer, value)
 	}
 }
 
 func (e *encoder) time(name string, value time.Time) {
-	if !e.field(name, !value.IsZero()) {
+	if !e.field(name, !value.IsZero()) || toCell(e, value) {
 		return
 	}
 	if !value.Equal(e.lastTime) {
@@ -109,6 +129,10 @@ func (e *encoder) words(name string, values []string) {
 }
 
 func (e *encoder) texts(name string, values []string) {
+	if e.syntax == asCells {
+		e.text(name, strings.Join(values, "; "))
+		return
+	}
 	e.array(name, len(values), func(i int) { e.buffer = appendJSON(e.buffer, values[i]) })
 }
 
@@ -123,20 +147,24 @@ func (e *encoder) nested(name string, applies bool, write func()) {
 	e.syntax, e.started = outer, true
 	if outer == asCSV {
 		e.buffer = appendCSV(e.buffer[:start], string(e.buffer[start:]))
+	} else if outer == asCells {
+		toCell(e, string(e.buffer[start:]))
 	}
 }
 
 func (e *encoder) array(name string, length int, element func(i int)) {
-	e.nested(name, length > 0, func() {
-		e.buffer = append(e.buffer, '[')
-		for i := range length {
-			if i > 0 {
-				e.buffer = append(e.buffer, ',')
-			}
-			element(i)
+	e.nested(name, length > 0, func() { e.list(length, element) })
+}
+
+func (e *encoder) list(length int, element func(i int)) {
+	e.buffer = append(e.buffer, '[')
+	for i := range length {
+		if i > 0 {
+			e.buffer = append(e.buffer, ',')
 		}
-		e.buffer = append(e.buffer, ']')
-	})
+		element(i)
+	}
+	e.buffer = append(e.buffer, ']')
 }
 
 func (e *encoder) object(fields func(*encoder)) {

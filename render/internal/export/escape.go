@@ -47,6 +47,11 @@ func appendJSON(b []byte, s string) []byte {
 	return append(b, '"')
 }
 
+func looksLikeFormula(s string) bool {
+	first, _ := utf8.DecodeRuneInString(strings.TrimSpace(s))
+	return strings.ContainsRune("=+-@＝＋－＠", first) || strings.HasPrefix(s, "\n")
+}
+
 // appendCSV writes a cell as RFC 4180 says. An apostrophe keeps a spreadsheet
 // from running one that looks like a formula, and quotes keep one that splits
 // at semicolons from finding a formula further in.
@@ -56,7 +61,7 @@ func appendCSV(b []byte, s string) []byte {
 	}
 	s = words.SafeLines(s)
 	b = append(b, '"')
-	if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(s)); strings.ContainsRune("=+-@＝＋－＠", first) || s[0] == '\n' {
+	if looksLikeFormula(s) {
 		b = append(b, '\'')
 	}
 	return append(append(b, strings.ReplaceAll(s, `"`, `""`)...), '"')

@@ -137,14 +137,17 @@ func (e *encoder) content(warningType, text, language, data string, shapes []dec
 	e.text("language", language)
 	e.text("data", data)
 	objects(e, "shapes", shapes, func(s decode.Shape) {
-		if s.Circle {
-			e.text("type", "circle")
-		} else {
-			e.text("type", "polygon")
-		}
+		e.text("type", shapeType(s))
 		e.array("points", len(s.Points), func(i int) { e.buffer = fmt.Appendf(e.buffer, "[%.6f,%.6f]", s.Points[i][0], s.Points[i][1]) })
 		e.decimal("radius_km", s.RadiusKm, s.Circle)
 	})
+}
+
+func shapeType(s decode.Shape) string {
+	if s.Circle {
+		return "circle"
+	}
+	return "polygon"
 }
 
 func (e *encoder) ie(n *decode.IE) {
@@ -217,6 +220,25 @@ func (e *encoder) lifecycle(l *track.Lifecycle) {
 	e.number("broadcasts", l.Broadcasts)
 }
 
+func (e *encoder) missed(m *track.Missed) {
+	site := ""
+	entry := e.report.Inventory(m.Cell)
+	if entry != nil {
+		site = entry.Site
+	}
+	e.warningID(m.WarningID)
+	e.cell(m.Cell)
+	e.text("site", site)
+	e.text("node", m.Node)
+	e.text("node_name", m.NodeName)
+	e.text("reason", m.Reason)
+	e.time("since", m.Since)
+	e.time("until", m.Until)
+	e.seconds("seconds", m.Duration)
+	e.flag("certain", m.Certain, true)
+	e.evidence(m.Evidence)
+}
+
 func (e *encoder) event(v *track.Event) {
 	e.time("time", v.Time)
 	e.place(v.Place)
@@ -242,7 +264,17 @@ func (e *encoder) finding(f *track.Finding) {
 	e.cells(f.Cells)
 	e.text("summary", f.Summary)
 	e.text("spec", f.Spec)
-	objects(e, "evidence", f.Evidence, e.place)
+	e.evidence(f.Evidence)
+}
+
+// evidence is for people in a sheet, and for programs elsewhere.
+func (e *encoder) evidence(places []track.Place) {
+	if e.syntax != asCells {
+		objects(e, "evidence", places, e.place)
+		return
+	}
+	severalFiles := len(e.report.Capture().Files) > 1
+	e.texts("evidence", words.Each(places, func(p track.Place) string { return "frame " + digest.FrameName(p, severalFiles) }))
 }
 
 func (e *encoder) node(n *track.NodeRow) {

@@ -18,12 +18,13 @@ type Options struct {
 	Trees, Hex bool
 }
 
-// rowWriter frames rows as a JSON array, as JSON Lines or as CSV.
+// rowWriter frames rows as a JSON array, as JSON Lines, as CSV or as a sheet.
 type rowWriter struct {
 	out    *sink.Writer
 	format string
 	encoder
-	rows int
+	rows  int
+	table *sheetTable // for a workbook
 }
 
 func newRowWriter(out *sink.Writer, report *track.Report, o Options) *rowWriter {
@@ -38,6 +39,10 @@ func (w *rowWriter) begin(fields func(*encoder)) {
 		w.syntax = asHeader
 		w.row(fields)
 		w.syntax = asCSV
+	case "xlsx":
+		w.syntax = asTitles
+		w.row(fields)
+		w.syntax = asCells
 	case "json":
 		w.out.Print("[")
 	}
@@ -46,6 +51,11 @@ func (w *rowWriter) begin(fields func(*encoder)) {
 func (w *rowWriter) row(fields func(*encoder)) {
 	w.buffer, w.started = w.buffer[:0], false
 	switch w.format {
+	case "xlsx":
+		w.cellValues = w.cellValues[:0]
+		fields(&w.encoder)
+		w.table.add(w.cellValues)
+		return
 	case "csv":
 		fields(&w.encoder)
 		w.buffer = append(w.buffer, '\r', '\n')
@@ -101,6 +111,8 @@ func (w *rowWriter) view(name string) {
 		writeAll(w, digest.Pointers(r.Warnings()), (*encoder).warning)
 	case "cells":
 		writeAll(w, r.Cells(), (*encoder).lifecycle)
+	case "missed":
+		writeAll(w, r.Missed(), (*encoder).missed)
 	case "findings":
 		writeAll(w, r.Findings(), (*encoder).finding)
 	case "nodes":
@@ -124,7 +136,7 @@ func Write(out *sink.Writer, report *track.Report, view string, o Options) {
 	if report.Capture().Interrupted {
 		out.Print(",\n" + `"partial": true`)
 	}
-	for _, view := range [...]string{"captures", "messages", "warnings", "cells", "timeline", "findings", "nodes"} {
+	for _, view := range [...]string{"captures", "messages", "warnings", "cells", "missed", "timeline", "findings", "nodes"} {
 		out.Print(",\n\"" + view + `": `)
 		w.view(view)
 	}

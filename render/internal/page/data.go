@@ -28,6 +28,8 @@ type pageData struct {
 	// Rest has, for each warning, the span and number of the healthy cells left out.
 	Rest  [][4]float64
 	Trees []*pageTree
+	// Breaks has node, link, whether it was down or only unseen, start, end and detail.
+	Breaks [][]any
 	// NodeNames has the names of the nodes on the page.
 	NodeNames map[string]string
 
@@ -91,7 +93,7 @@ func (p *pageCells) choose() (chosen []*pageCell) {
 	return chosen
 }
 
-func (p *pageCells) data(d *digest.Digest) (data pageData, note string) {
+func (p *pageCells) data(d *digest.Digest, nodeNames map[string]string) (data pageData, note string) {
 	start := time.Unix(0, d.Report.Capture().Start)
 	b := &dataBuilder{digest: d, places: map[string]int{}, warnings: map[track.WarningID]int{}}
 	b.Start, b.OneDay = start.UnixMilli(), d.OneDay
@@ -129,16 +131,17 @@ func (p *pageCells) data(d *digest.Digest) (data pageData, note string) {
 		b.size += len(c.name) + len(name) + 24
 		b.Cells = append(b.Cells, [5]any{c.name, name, b.word(cmp.Or(c.node, "no node in the capture")), place, len(words.When(c.troubled, "1"))})
 	}
-	b.nameNodes()
-	note = p.sumUpRest(b)
+	breaksNote := b.addBreaks(p.end)
+	b.nameNodes(nodeNames)
+	note = words.Joined(" ", p.sumUpRest(b), breaksNote)
 	return b.pageData, note
 }
 
-func (b *dataBuilder) nameNodes() {
+func (b *dataBuilder) nameNodes(names map[string]string) {
 	b.NodeNames = map[string]string{}
-	for n := range b.digest.Report.Nodes() {
-		if _, shown := b.places[n.Node]; n.Name != "" && (shown || b.digest.Totals.Nodes <= mostHealthyCells) {
-			b.NodeNames[n.Node] = words.Safe(n.Name)
+	for node, name := range names {
+		if _, shown := b.places[node]; shown || len(names) <= mostHealthyCells {
+			b.NodeNames[node] = words.Safe(name)
 		}
 	}
 }

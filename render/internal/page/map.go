@@ -1,129 +1,134 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/geo"
 	"github.com/pwsdump/pwsdump/internal/words"
+	"github.com/pwsdump/pwsdump/render/internal/digest"
 	"github.com/pwsdump/pwsdump/track"
 )
 
 // sketch is a geo-fence and the cells around it, to scale.
 type sketch struct {
-	Fence      string // an SVG path
-	Layers     []sketchLayer
-	Scale      string
-	ScaleWidth string
-	Centre     string
+	Width, Height int
+	Fence, Grid   string // SVG paths
+	GridLabels    []label
+	Layers        []sketchLayer
+	Labels        []label
+	Scale         string
+	ScaleWidth    string
+	Unplaced      string
 }
 
-// sketchLayer is the cells in one kind of state, each kind with a shape of its own.
+// sketchLayer is the cells with one outcome, each outcome with a shape of its own.
 type sketchLayer struct{ Class, Label, Path string }
 
-const (
-	sketchWidth, sketchHeight = 400.0, 260.0
-	kmPerDegree               = 111.195
-)
-
-// Drawn in this order, so that trouble is on top at a shared site.
-var sketchMarks = [...]struct{ class, label, shape string }{
-	{"fine", "confirmed, now ended", "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"},
-	{"onair", "still on air", "m-4-4h8v8h-8z"},
-	{"open", "unknown or unconfirmed", "m0-6l6 6-6 6-6-6z"},
-	{"down", "failed or lost", "m0-7l6.5 11h-13z"},
-	{"missed", "not started", "m-5-5l10 10m0-10l-10 10"},
+// Drawn in this order, so that trouble is on top at a shared mast.
+var markShapes = [...]string{
+	digest.Warned:       "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+	digest.NotKnown:     "m0-5l5 5-5 5-5-5z",
+	digest.NotConfirmed: "m-4-4h8v8h-8z",
+	digest.Interrupted:  "m0-6l6 10h-12z",
+	digest.NotWarned:    "m-4-4l8 8m0-8l-8 8",
 }
 
-func markOf(l *pageLife) int {
-	switch l.State {
-	case track.Cancelled, track.Finished, track.Replaced:
-		return 0
-	case track.Broadcasting:
-		return 1
-	case track.Failed, track.Lost:
-		return 3
-	case track.NotStarted:
-		return 4
+// spot is a cell that has a position.
+type spot struct {
+	at      geo.Point
+	site    string
+	outcome digest.Outcome
+}
+
+// fate is how a warning fared in a cell.
+type fate struct {
+	cell, node string
+	outcome    digest.Outcome
+}
+
+// gatherMisses keeps what the maps need, which is nothing without an inventory.
+func (b *builder) gatherMisses() {
+	if len(b.Report.Options().Inventory) == 0 {
+		return
 	}
-	return 2
-}
-
-// plane maps degrees to kilometres around a point, which is true enough for an
-// alert area, and holds across the date line.
-type plane struct {
-	origin                   geo.Point
-	left, right, bottom, top float64
-}
-
-func (p *plane) km(at geo.Point) (x, y float64) {
-	east := math.Remainder(at[1]-p.origin[1], 360)
-	return east * kmPerDegree * math.Cos(p.origin[0]*math.Pi/180), (at[0] - p.origin[0]) * kmPerDegree
-}
-
-func (p *plane) include(at geo.Point, radius float64) {
-	x, y := p.km(at)
-	p.left = min(p.left, x-radius)
-	p.right = max(p.right, x+radius)
-	p.bottom = min(p.bottom, y-radius)
-	p.top = max(p.top, y+radius)
-}
-
-func (p *plane) scale() float64 {
-	const margin, leastKm = 48, 0.5
-	return min((sketchWidth-margin)/max(p.right-p.left, leastKm), (sketchHeight-margin)/max(p.top-p.bottom, leastKm))
-}
-
-func (p *plane) pixel(at geo.Point) (x, y float64) {
-	x, y = p.km(at)
-	return sketchWidth/2 + (x-(p.left+p.right)/2)*p.scale(), sketchHeight/2 - 6 - (y-(p.bottom+p.top)/2)*p.scale()
-}
-
-func newSketch(r *track.Report, w *track.WarningRow, lives []*pageLife) *sketch {
-	var placed [len(sketchMarks)][]geo.Point
-	var p *plane
-	include := func(at geo.Point, radius float64) {
-		if p == nil {
-			p = &plane{origin: at}
-		}
-		p.include(at, radius)
-	}
-	for _, shape := range w.Shapes {
-		for _, at := range shape.Points {
-			include(at, shape.RadiusKm)
+	for m := range digest.Missed(b.Report) {
+		if m.Cell != "" {
+			b.misses[m.WarningID] = append(b.misses[m.WarningID], fate{m.Cell, m.Node, digest.ReasonOf(m.Reason).Outcome})
 		}
 	}
-	for _, l := range lives {
-		entry := r.Inventory(l.Cell)
-		if entry != nil && entry.HasPosition {
-			at := geo.Point{entry.Lat, entry.Lon}
-			placed[markOf(l)] = append(placed[markOf(l)], at)
-			include(at, 0)
-		}
+}
+
+func (b *builder) spots(w *track.WarningRow) (spots []spot, unplaced int) {
+	fates := slices.Clone(b.misses[w.WarningID])
+	missed := map[string]bool{}
+	for _, f := range fates {
+		missed[f.cell] = true
 	}
+	for _, l := range b.cells.byWarning[w.WarningID] {
+		if missed[l.Cell] {
+			continue
+		}
+		f := fate{l.Cell, l.Node, digest.Warned}
+		if l.Started.IsZero() && l.State != track.Cancelled {
+			f.outcome = digest.NotKnown
+		}
+		fates = append(fates, f)
+	}
+	for _, f := range fates {
+		entry := b.Report.Inventory(f.cell)
+		if entry == nil || !entry.HasPosition {
+			unplaced++
+			continue
+		}
+		site, _ := digest.SiteOf(b.Report, f.cell, f.node, cmp.Or(b.nodeNames[f.node], entry.Name))
+		spots = append(spots, spot{geo.Point{entry.Lat, entry.Lon}, site, f.outcome})
+	}
+	return spots, unplaced
+}
+
+// sketch is nil if there is nothing to draw.
+func (b *builder) sketch(w *track.WarningRow) *sketch {
+	spots, unplaced := b.spots(w)
+	p := newPlane(w.Shapes, spots)
 	if p == nil {
 		return nil
 	}
-	s := &sketch{Fence: p.fencePath(w.Shapes), Centre: fmt.Sprintf("%.2f°, %.2f°", p.origin[0], p.origin[1])}
-	for i, points := range placed {
-		mark := sketchMarks[i]
+	s := &sketch{Width: sketchWidth, Height: int(p.height), Fence: p.fencePath(w.Shapes), Labels: p.siteLabels(spots)}
+	s.Grid, s.GridLabels = p.graticule()
+	var byOutcome [len(markShapes)][]geo.Point
+	for _, each := range spots {
+		byOutcome[each.outcome] = append(byOutcome[each.outcome], each.at)
+	}
+	for o, points := range byOutcome {
 		if len(points) > 0 {
-			s.Layers = append(s.Layers, sketchLayer{mark.class, words.Number(len(points)) + " " + mark.label, p.markPath(points, mark.shape)})
+			s.Layers = append(s.Layers, sketchLayer{outcomes[o].class, outcomes[o].label, p.markPath(points, markShapes[o])})
 		}
 	}
-	// The longest of 1, 2 or 5 times a power of ten within a quarter of the width.
-	limit := sketchWidth / 4 / p.scale()
-	km := math.Pow10(int(math.Floor(math.Log10(limit))))
-	for _, factor := range [...]float64{5, 2} {
-		if km*factor <= limit {
-			km *= factor
-			break
-		}
-	}
+	km := roundBelow(sketchWidth / 4 / p.scale)
 	s.Scale = fmt.Sprintf("%.6g km", km)
-	s.ScaleWidth = fmt.Sprintf("%.1f", km*p.scale())
+	s.ScaleWidth = fmt.Sprintf("%.1f", km*p.scale)
+	switch {
+	case unplaced > 0 && spots == nil:
+		s.Unplaced = "A cell list with positions (--cells) puts the sites on this map."
+	case unplaced > 0:
+		s.Unplaced = "Not on the map for want of a position: " + words.Count(unplaced, "cell") + "."
+	}
 	return s
+}
+
+// roundBelow is the largest of 1, 2 or 5 times a power of ten within limit.
+func roundBelow(limit float64) float64 {
+	power := math.Pow10(int(math.Floor(math.Log10(limit))))
+	for _, factor := range [...]float64{5, 2} {
+		if power*factor <= limit {
+			return power * factor
+		}
+	}
+	return power
 }
 
 func (p *plane) fencePath(shapes []geo.Shape) string {
@@ -135,8 +140,8 @@ func (p *plane) fencePath(shapes []geo.Shape) string {
 			fmt.Fprintf(&path, "%s%.1f %.1f", verb, x, y)
 			verb = "L"
 		}
-		r := shape.RadiusKm * p.scale()
 		if shape.Circle {
+			r := shape.RadiusKm * p.scale
 			half := fmt.Sprintf("a%.1f %.1f 0 1 0 ", r, r)
 			fmt.Fprintf(&path, "m%.1f 0%s%.1f 0%s%.1f 0", -r, half, 2*r, half, -2*r)
 		}
@@ -149,15 +154,15 @@ func (p *plane) fencePath(shapes []geo.Shape) string {
 func (p *plane) markPath(points []geo.Point, shape string) string {
 	grain := 2.0
 	if len(points) > 500 {
-		grain = 12
+		grain = 10
 	}
 	var path strings.Builder
 	drawn := map[[2]int]bool{}
 	for _, at := range points {
 		x, y := p.pixel(at)
-		spot := [2]int{int(x / grain), int(y / grain)}
-		if !drawn[spot] {
-			drawn[spot] = true
+		square := [2]int{int(x / grain), int(y / grain)}
+		if !drawn[square] {
+			drawn[square] = true
 			fmt.Fprintf(&path, "M%.0f %.0f%s", x, y, shape)
 		}
 	}

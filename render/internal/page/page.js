@@ -8,6 +8,7 @@
  * @typedef {{w: string, b?: string, d?: string[], c?: Tree[]}} Tree
  * @typedef {{Lives: ?number[][], Bars: ?number[][], Events: ?any[][], Marks: ?number[][]}} Story
  * @typedef {{id: string, name: string, node: string, story: Story, troubled: boolean}} Cell
+ * @typedef {{node: string, link: string, down: boolean, from: number, to: number, detail: string}} Break
  * @typedef {{search: string, warning: string, node: string, state: string, severity: string}} Filters
  */
 
@@ -17,7 +18,7 @@ const byId = (id) => document.getElementById(id);
 /** @type {(selector: string, within?: ParentNode) => HTMLElement[]} */
 const all = (selector, within = document) => Array.from(within.querySelectorAll(selector));
 
-/** The fields are those of pageData in page_data.go. */
+/** The fields are those of pageData in data.go. */
 const data = JSON.parse(byId("data").textContent);
 
 /** @type {string[]} */
@@ -27,8 +28,13 @@ const words = data.Words || [];
 const cells = (data.Cells || []).map((/** @type {any[]} */ c) => (
   {id: c[0], name: c[1], node: words[c[2]], story: data.Stories[c[3]], troubled: c[4] === 1}));
 
+/** @type {Break[]} */
+const breaks = (data.Breaks || []).map((/** @type {any[]} */ b) => (
+  {node: words[b[0]], link: words[b[1]], down: b[2], from: b[3], to: b[4], detail: words[b[5]]}));
+
 const ROWS_AT_ONCE = 120;
 const FINDINGS_AT_ONCE = 10;
+const SITES_AT_ONCE = 5;
 const LANE_HEIGHT = 18;
 
 /** @type {Record<string, string>} */
@@ -69,7 +75,7 @@ function filters() {
 /** @type {(node: string) => string} */
 const nodeTitle = (node) => data.NodeNames?.[node] ? `${node} (${data.NodeNames[node]})` : node;
 
-const nodeNames = new Set(cells.map((c) => c.node));
+const nodeNames = new Set([...cells, ...breaks].map((c) => c.node));
 all("[data-nodes]").forEach((e) => String(e.dataset.nodes).split(" ").forEach((node) => node && nodeNames.add(node)));
 
 /**
@@ -87,23 +93,42 @@ function passes(element, f, moreText = "") {
     (!f.search || (moreText + " " + nodes + " " + element.textContent).toLowerCase().includes(f.search));
 }
 
-/** @type {(group: HTMLElement, f: Filters) => void} */
-function filterGroup(group, f) {
-  const limit = Number(group.dataset.limit || FINDINGS_AT_ONCE);
-  const heading = group.dataset.rule + " " + all("h3", group)[0].textContent;
+/**
+ * Shows the first few items of a group that match, and hides a group with none.
+ * @type {(group: HTMLElement, items: string, atOnce: number, matches: (item: HTMLElement) => boolean) => void}
+ */
+function showSome(group, items, atOnce, matches) {
+  const limit = atOnce * Number(group.dataset.times || 1);
   let matching = 0;
-  for (const finding of all(".finding", group)) {
-    const matches = (!f.severity || group.dataset.severity === f.severity) && passes(finding, f, heading);
-    finding.hidden = !matches || ++matching > limit;
+  for (const item of all(items, group)) {
+    item.hidden = !matches(item) || ++matching > limit && location.hash !== "#" + item.id;
   }
   group.hidden = matching === 0;
   const more = all(".more", group)[0];
   more.hidden = matching <= limit;
-  more.textContent = `Show more (${(matching - limit).toLocaleString("en")} left)`;
+  more.textContent = `and ${(matching - limit).toLocaleString("en")} more`;
+}
+
+/** @type {(group: HTMLElement, f: Filters) => void} */
+function filterGroup(group, f) {
+  const heading = group.dataset.rule + " " + all("h3", group)[0].textContent;
+  showSome(group, ".finding", FINDINGS_AT_ONCE, (finding) => (!f.severity || group.dataset.severity === f.severity) && passes(finding, f, heading));
+}
+
+/** @type {(card: HTMLElement, f: Filters) => void} */
+function filterReach(card, f) {
+  const heading = all("h3", card)[0].textContent;
+  const misses = all(".miss", card);
+  for (const miss of misses) {
+    const why = heading + " " + all("h4", miss)[0].textContent;
+    showSome(miss, ".site", SITES_AT_ONCE, (site) => passes(site, {...f, warning: ""}, why));
+  }
+  card.hidden = !passes(card, f) || misses.length > 0 && misses.every((miss) => miss.hidden);
 }
 
 function applyFilters() {
   const f = filters();
+  all(".reach").forEach((card) => filterReach(card, f));
   all(".alert").forEach((card) => { card.hidden = !passes(card, f); });
   all(".rung:not(.heads)").forEach((rung) => { rung.hidden = !passes(rung, f); });
   all(".group").forEach((group) => filterGroup(group, f));
@@ -204,6 +229,29 @@ function cellRow(cell, f) {
   return row;
 }
 
+/** @type {(link: string, own: Break[]) => HTMLElement} */
+function linkRow(link, own) {
+  const track = make("div", "track");
+  for (const {down, from, to, detail} of own.filter((b) => b.to >= view.from && b.from <= view.to)) {
+    const bar = make("span", down ? "bar down" : "bar unseen", (down ? "link down" : "not seen") + (detail ? ": " + detail : ""));
+    const left = Math.max(0, percent(from));
+    bar.title = `${bar.textContent}: ${clock(from, true)} to ${clock(to, true)}`;
+    Object.assign(bar.style, {left: `min(${left}%, 100% - 3px)`, width: Math.min(100, percent(to)) - left + "%", top: "3px"});
+    track.append(bar);
+  }
+  track.style.minHeight = 3 + LANE_HEIGHT + "px";
+  const row = make("div", "row link");
+  row.append(make("div", "name", link), track);
+  return row;
+}
+
+/** @type {<T>(items: T[], key: (item: T) => string) => Map<string, T[]>} */
+function groupBy(items, key) {
+  const groups = new Map();
+  for (const item of items) groups.set(key(item), groups.get(key(item)) || []).get(key(item)).push(item);
+  return groups;
+}
+
 /** @type {(cell: Cell) => HTMLElement} */
 function eventTable(cell) {
   const table = make("table");
@@ -235,21 +283,24 @@ function restRow(f) {
 function drawTimeline() {
   if (!byId("rows")) return;
   const f = filters();
-  /** @type {Map<string, Cell[]>} Troubled cells come first, and so do their nodes. */
-  const byNode = new Map();
-  for (const cell of cells.filter((c) => cellPasses(c, f))) {
-    byNode.set(cell.node, byNode.get(cell.node) || []).get(cell.node)?.push(cell);
-  }
+  // Troubled cells come first, and so do their nodes, behind those whose link was down.
+  const byNode = groupBy(cells.filter((c) => cellPasses(c, f)), (c) => c.node);
+  const byItself = (/** @type {Break} */ b) => !f.state && !f.severity && hasNode([b.node], f.node) &&
+    (!f.search || `${nodeTitle(b.node)} ${b.link} ${b.detail}`.toLowerCase().includes(f.search));
+  const shownBreaks = breaks.filter((b) => byNode.has(b.node) || byItself(b));
+  const breaksByNode = groupBy(shownBreaks, (b) => b.node);
   const elements = restRow(f);
   let count = 0;
-  for (const [node, own] of byNode) {
+  for (const node of new Set([...shownBreaks.filter((b) => b.down).map((b) => b.node), ...byNode.keys(), ...breaksByNode.keys()])) {
+    const own = byNode.get(node) || [];
+    const links = groupBy(breaksByNode.get(node) || [], (b) => b.link);
     if (count < view.rows) {
-      elements.push(make("h4", "", nodeTitle(node)));
+      elements.push(make("h4", "", nodeTitle(node)), ...[...links].map(([link, its]) => linkRow(link, its)));
       for (const cell of own.sort((a, b) => a.id < b.id ? -1 : 1).slice(0, view.rows - count)) {
         elements.push(cellRow(cell, f), ...(view.open === cell.id ? [eventTable(cell)] : []));
       }
     }
-    count += own.length;
+    count += Math.max(1, own.length);
   }
   byId("rows").replaceChildren(...elements, ...(count ? [] : [make("p", "muted", "No cell on this page matches the filters.")]));
   byId("more-rows").hidden = count <= view.rows;
@@ -342,12 +393,27 @@ document.addEventListener("toggle", (event) => {
 
 /* Start */
 
-for (const group of all(".group")) {
+for (const group of all(".group, .miss")) {
   all(".more", group)[0].addEventListener("click", () => {
-    group.dataset.limit = String(10 * Number(group.dataset.limit || FINDINGS_AT_ONCE));
-    filterGroup(group, filters());
+    group.dataset.times = String(10 * Number(group.dataset.times || 1));
+    applyFilters();
   });
 }
+for (const link of all("a[data-node]")) {
+  link.hidden = !byId("rows");
+  link.addEventListener("click", () => {
+    byId("node").value = link.dataset.node;
+    applyFilters();
+  });
+}
+// A finding that a site leads to may be among those not yet shown.
+window.addEventListener("hashchange", () => {
+  const target = byId(location.hash.slice(1));
+  if (!target || target.offsetParent) return;
+  byId("filters").reset();
+  applyFilters();
+  target.scrollIntoView();
+});
 if (byId("filters")) {
   byId("filters").hidden = false;
   byId("filters").addEventListener("input", applyFilters);
@@ -357,5 +423,10 @@ if (byId("filters")) {
   byId("nodes").append(...[...nodeNames].slice(0, 500).map((node) => make("option", "", node)));
 }
 if (byId("rows")) enableTimeline(byId("rows"));
-window.addEventListener("beforeprint", () => all(".explanation").forEach((details) => details.setAttribute("open", "")));
+window.addEventListener("beforeprint", () => {
+  all(".explanation").forEach((details) => details.setAttribute("open", ""));
+  // Paper has no button for more.
+  all(".miss").forEach((miss) => { miss.dataset.times ||= "10"; });
+  applyFilters();
+});
 applyFilters();

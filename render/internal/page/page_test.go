@@ -138,14 +138,15 @@ func TestPage(t *testing.T) {
 
 func pageTellsTheStory(b *browser) {
 	b.open(scene.Sample(b.T))
-	b.says("#verdict", "Still on air at the end of the capture: 4375/0x4020 in 1 cell", "4371/0x4010 was confirmed in 9 of 15 cells", "3 errors and 1 warning")
-	b.says(".alert", synth.Flood.Text, "first 160 ms", "median 310 ms", "last 1.6 s", "2 km", "3 not started")
+	b.says("#verdict", "Still on air at the end of the capture: 4375/0x4020 in 1 cell", "confirmed in 9 of 15 cells", "3 errors and 1 warning")
+	b.says(".alert", synth.Flood.Text, "first 160 ms", "median 310 ms", "last 1.6 s")
+	b.says(".reach", "Confirmed in 9 of 15 cells", "2 km", "Mill-Bridge", "50.5° N")
 	b.says(".group:first-of-type", "missing-completed-area-list", "TS 36.413 §8.12.1.2", "frame 13")
 	b.says("#rows h4", "enb:001-01-412 (Mill-Bridge)")
 	b.says("#flow", "MME 10.1.0.1", "not-reloaded")
 	b.shows(".row", 15)
 	b.shows(".bar", 10)
-	b.shows(".map .fence", 1)
+	b.shows(".map path.fence", 1)
 }
 
 func pageFilters(b *browser) {

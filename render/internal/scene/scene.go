@@ -32,7 +32,11 @@ func Analysed(t *testing.T, c *synth.Capture, inventory ...track.InventoryCell) 
 
 // Sample is the README's incident with its inventory, and a second warning at one site.
 func Sample(t *testing.T) *track.Report {
-	cells, err := inventory.Parse(synth.SampleInventory())
+	var lists inventory.Lists
+	if err := lists.Add("cells.csv", synth.SampleInventory()); err != nil {
+		t.Fatal(err)
+	}
+	cells, err := lists.Resolve(&inventory.Network{})
 	if err != nil {
 		t.Fatal(err)
 	}

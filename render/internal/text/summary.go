@@ -23,10 +23,12 @@ func (t *text) summary() {
 	for _, line := range d.Read() {
 		t.lines(t.paragraph("", plain, line))
 	}
-	for _, line := range d.Caveats() {
+	t.notes()
+	for _, line := range append(d.Caveats(), t.Caveats...) {
 		t.lines(t.paragraph("", yellow, line))
 	}
 	t.line("")
+	t.reach(d)
 	air, urgent := d.AirVerdict()
 	look := bold
 	if urgent {
@@ -55,6 +57,17 @@ func (t *text) summary() {
 	}
 	t.heading("NEXT", "")
 	t.next(d)
+}
+
+func (t *text) notes() {
+	const most = 8
+	for i, note := range t.Notes {
+		if i == most && len(t.Notes) > most+1 {
+			t.lines(t.paragraph("", dim, "and "+words.Count(len(t.Notes)-most, "more note")+": -o report.html has all"))
+			break
+		}
+		t.lines(t.paragraph("", dim, note))
+	}
 }
 
 func (t *text) heading(title, note string) {
@@ -106,7 +119,7 @@ func (t *text) budgeted(total, budget int, full, brief func(i int) []string, res
 }
 
 func (t *text) warnings(d *digest.Digest) {
-	list := digest.ByUrgency(d.Warnings)
+	list := d.Urgent
 	t.budgeted(len(list), warningLines,
 		func(i int) []string { return t.warning(d, list[i]) },
 		func(i int) []string {
@@ -222,7 +235,7 @@ func (t *text) next(d *digest.Digest) {
 	case len(d.Warnings) == 0:
 		hints = append(hints, hint{run("--view messages"), "each message"})
 	default:
-		w := digest.ByUrgency(d.Warnings)[0]
+		w := d.Urgent[0]
 		view, purpose := "cells", "each cell's state"
 		if w.Cells == 0 {
 			view, purpose = "flow", "who said what"

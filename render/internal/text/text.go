@@ -18,6 +18,7 @@ type Options struct {
 	Width      int
 	Color      bool
 	Inputs     string
+	digest.Remarks
 }
 
 // text writes the views for a terminal.
@@ -51,6 +52,8 @@ func Write(out *sink.Writer, r *track.Report, view string, o Options) {
 		t.warningTable()
 	case "cells":
 		t.cellTable()
+	case "missed":
+		t.missedTable()
 	case "timeline":
 		t.timelineTable()
 	case "findings":

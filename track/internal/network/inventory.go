@@ -12,13 +12,14 @@ import (
 // Entry is what the operator knows of a cell. It has the fields of
 // track.InventoryCell, so that one converts to the other.
 type Entry struct {
-	Cell        decode.Cell
-	NID         decode.NID
-	Name, Site  string
-	Lat, Lon    float64
-	TAC         uint32
-	HasTAC      bool
-	HasPosition bool
+	Cell         decode.Cell
+	NID          decode.NID
+	Name, Site   string
+	Lat, Lon     float64
+	TAC          uint32
+	HasTAC       bool
+	HasPosition  bool
+	NotInService bool
 }
 
 // Area is the cell's tracking area in a 4G or a 5G core, or 0.
@@ -34,9 +35,11 @@ func (e *Entry) Area(fiveGS bool) decode.Area {
 
 // Inventory is the operator's list of cells.
 type Inventory struct {
-	// Entries are in order of their cells.
+	// Entries are those in service, in order of their cells.
 	Entries []*Entry
-	byArea  map[decode.Area][]*Entry
+	// idle only lend their names to what the capture shows.
+	idle   map[CellKey]*Entry
+	byArea map[decode.Area][]*Entry
 }
 
 // InArea gives the entries of a tracking area.
@@ -58,10 +61,16 @@ func (inv *Inventory) Find(id decode.Cell, nid decode.NID) *Entry {
 			return e
 		}
 	}
-	return nil
+	return inv.idle[CellKey{ID: id, NID: nid}]
 }
 
 func (net *Network) loadInventory(entries []*Entry) {
+	for _, e := range entries {
+		if e.NotInService {
+			lists.Put(&net.Inventory.idle, CellKey{ID: e.Cell, NID: e.NID}, e)
+		}
+	}
+	entries = slices.DeleteFunc(entries, func(e *Entry) bool { return e.NotInService })
 	slices.SortFunc(entries, func(x, y *Entry) int { return cmp.Or(cmp.Compare(x.Cell, y.Cell), cmp.Compare(x.NID, y.NID)) })
 	net.Inventory.Entries = entries
 	for _, e := range entries {
@@ -72,6 +81,12 @@ func (net *Network) loadInventory(entries []*Entry) {
 	for _, n := range net.Nodes {
 		if own, ranged := n.ID.Cells(); ranged {
 			net.attachInventory(n, own)
+		}
+	}
+	// A geo-fence may hold cells that no message names.
+	for _, e := range entries {
+		if e.HasPosition && e.Cell.Generation() >= 4 {
+			net.Cells.Ensure(e.Cell, e.NID, TraitsOf(decode.S1AP))
 		}
 	}
 }

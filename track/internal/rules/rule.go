@@ -40,7 +40,7 @@ type Rule struct {
 }
 
 // All has every rule, family by family.
-var All = slices.Concat(repeatRules, coverageRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, relayRules)
+var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, relayRules)
 
 // Clauses has, for each protocol to which a rule applies, the clause behind it.
 type Clauses map[decode.Protocol]string

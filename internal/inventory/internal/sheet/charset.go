@@ -1,8 +1,7 @@
-package inventory
+package sheet
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"unicode/utf8"
 
@@ -21,8 +20,6 @@ func toUTF8(data []byte) (text []byte, notes []string, err error) {
 	zero := bytes.IndexByte(head, 0)
 	wide := bytes.Count(head, []byte{0}) > len(head)/8
 	switch {
-	case starts("PK\x03\x04") || starts("\xd0\xcf\x11\xe0"):
-		return nil, nil, errors.New("this is a spreadsheet's own file; save it as CSV")
 	case starts("\xff\xfe\x00\x00") || starts("\x00\x00\xfe\xff"):
 		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
 	case starts("\xff\xfe") || starts("\xfe\xff") || wide && zero%2 == 1:

@@ -1,0 +1,102 @@
+package inventory
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/pwsdump/pwsdump/internal/geo"
+	"github.com/pwsdump/pwsdump/internal/words"
+)
+
+// position reads a row's place. What cannot be read is no position.
+func (r *row) position() (at geo.Point, found bool) {
+	if !r.has(lat, lon, position) {
+		return at, false
+	}
+	north, east := r.angleText(lat, "NS"), r.angleText(lon, "EW")
+	if north == "" && east == "" {
+		north, east = splitPosition(r.take(r.find(position, anyGeneration)))
+	}
+	latitude, hasLatitude := parseAngle(north, 90, "NS")
+	longitude, hasLongitude := parseAngle(east, 180, "EW")
+	// Zero for both is what databases give for none.
+	if !hasLatitude || !hasLongitude || latitude == 0 && longitude == 0 {
+		r.remark("without a position that can be read", words.Joined(", ", north, east))
+		return at, false
+	}
+	return geo.Point{latitude, longitude}, true
+}
+
+var titleSide = regexp.MustCompile(`(?i)[(\[][^a-z]*(?:deg\w* )?(?:(s)(?:outh)?|(w)(?:est)?)[^a-z]*[)\]]`)
+
+// angleText joins the columns of degrees, minutes, seconds and hemisphere.
+func (r *row) angleText(degrees role, sides string) string {
+	c := r.find(degrees, anyGeneration)
+	if c == nil {
+		return ""
+	}
+	text := r.take(c)
+	for part := degrees + 1; part <= degrees+latSide-lat; part++ {
+		text = words.Joined(" ", text, r.take(r.find(part, anyGeneration)))
+	}
+	// As in "Longitude (°W)".
+	if strings.ContainsAny(c.title, "([") && titleSide.MatchString(c.title) && !strings.ContainsAny(text, sides) {
+		text += sides[1:]
+	}
+	return text
+}
+
+var positionPair = regexp.MustCompile(`^\(?(?:(.*\d.*[NS])[,;/ ]*(.*\d.*[EW])|([NS].*\d.*?)[,;/ ]*([EW].*)|(.+?) ?[;/] ?(.+?)|(.+?), (.+?)|([^ ,]+)[ ,]([^ ,]+?))\)?$`)
+
+func splitPosition(text string) (north, east string) {
+	parts := positionPair.FindStringSubmatch(text)
+	for i := 1; i < len(parts); i += 2 {
+		if parts[i] != "" {
+			return parts[i], parts[i+1]
+		}
+	}
+	return text, ""
+}
+
+var (
+	angleWords = strings.NewReplacer("NORTH", "N", "SOUTH", "S", "EAST", "E", "WEST", "W", "DEG", "°", "MIN", "'", "SEC", `"`, ",", ".")
+	// The s of 34d07m30s is no hemisphere.
+	letteredSeconds = regexp.MustCompile(`(M ?[\d.]+ ?)S`)
+	sexagesimal     = regexp.MustCompile(`^(\d+(?:\.\d*)?)(?:[ °º˚D:_-]+(\d\d?(?:\.\d*)?)(?:[ '′’´M:_-]+(\d\d?(?:\.\d*)?))?)?[ °º˚'′’´M"″”]*$`)
+	runTogether     = regexp.MustCompile(`^(\d{2,3})(\d\d)(\d\d(?:\.\d*)?)$`)
+)
+
+// parseAngle reads decimal degrees, or degrees with minutes and seconds, with a
+// sign or with a hemisphere before or after them.
+func parseAngle(text string, limit float64, sides string) (degrees float64, ok bool) {
+	degrees, err := strconv.ParseFloat(text, 64)
+	if err == nil {
+		return degrees, math.Abs(degrees) <= limit
+	}
+	text = letteredSeconds.ReplaceAllString(angleWords.Replace(strings.ToUpper(text)), `$1"`)
+	positive, negative := strings.Count(text, sides[:1]), strings.Count(text, sides[1:])
+	text, minus := strings.CutPrefix(strings.Trim(text, sides+" +"), "-")
+	parts := sexagesimal.FindStringSubmatch(text)
+	if positive+negative == 1 && runTogether.MatchString(text) {
+		parts = runTogether.FindStringSubmatch(text)
+	}
+	if parts == nil || positive+negative > 1 || minus && positive > 0 {
+		return 0, false
+	}
+	degrees = 0
+	for i, part := range parts[1:] {
+		value, _ := strconv.ParseFloat(cmp.Or(part, "0"), 64)
+		hasSmaller := i < 2 && parts[i+2] != ""
+		if i > 0 && value > 60 || hasSmaller && value != math.Trunc(value) {
+			return 0, false
+		}
+		degrees += value / math.Pow(60, float64(i))
+	}
+	if minus || negative > 0 {
+		degrees = -degrees
+	}
+	return degrees, math.Abs(degrees) <= limit
+}
