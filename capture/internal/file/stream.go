@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"slices"
 )
 
 // stream hands out the bytes of a file in pieces of any size, without copying
@@ -14,6 +13,7 @@ type stream struct {
 	idle   func()                 // if set, is called before each fill
 	block  []byte
 	joined []byte
+	ahead  []byte // holds block after a peek beyond its end
 	err    error
 	live   bool // it is a pipe
 }
@@ -38,17 +38,12 @@ func (s *stream) peek(n int) []byte {
 }
 
 func (s *stream) extend(n int) {
-	var ahead []byte
 	for len(s.block) < n && s.err == nil {
-		if ahead == nil {
-			ahead = slices.Clone(s.block)
-		}
+		s.ahead = append(s.ahead[:0], s.block...)
 		s.refill()
-		if len(ahead) > 0 {
-			ahead = append(ahead, s.block...)
-			s.block = ahead
-		} else {
-			ahead = nil
+		if len(s.ahead) > 0 {
+			s.ahead = append(s.ahead, s.block...)
+			s.block = s.ahead
 		}
 	}
 }

@@ -14,17 +14,16 @@ type Association struct {
 	// goroutine that handles PDUs reads it too.
 	joined atomic.Pointer[Association]
 	sides  [2]*Direction
-	heard  [2]int64 // the latest packet of each side, in the order of frames
-	last   int64
-	first  Mark
-	epoch  uint32
-	// watchful is set while a packet may change the link's state.
+	// heardBefore and last stand for the packets that sides no longer tell of.
+	heardBefore [2]int64
+	last        int64
+	first       Mark
+	epoch       uint32
+	// watchful is set once any packet may change the link's state.
 	watchful bool
 	listed   bool // as troubled
 	// acknowledged is set for a side whose packets the other has answered.
 	acknowledged [2]bool
-	// turns has each side's first data since it last heard the other.
-	turns [2]Mark
 
 	// Protocol is the name of what it carries, once that is known.
 	Protocol string
@@ -70,7 +69,25 @@ func (a *Association) Epoch() uint32 { return a.epoch }
 func (a *Association) Restart() { a.epoch++ }
 
 // Last is the time of its latest packet.
-func (a *Association) Last() int64 { return a.last }
+func (a *Association) Last() int64 { return max(a.last, a.heard(0), a.heard(1)) }
+
+// heard is the time of a side's latest packet in the order of frames, or 0.
+func (a *Association) heard(side uint8) int64 {
+	if d := a.sides[side]; d != nil && d.watch != nil {
+		return d.LastSeen
+	}
+	return a.heardBefore[side]
+}
+
+// watch has each packet looked at from now on.
+func (a *Association) watch() {
+	a.watchful = true
+	for _, d := range a.sides {
+		if d != nil {
+			d.sent.watchful = true
+		}
+	}
+}
 
 // Lose notes that the capture lacks something that a side sent between two times.
 func (a *Association) Lose(side uint8, shown Mark, from, to int64) {
@@ -164,8 +181,9 @@ func (a *Association) begin(m Mark) {
 // absorb takes over as side 1 what was known of other's only side.
 func (a *Association) absorb(other *Association) {
 	a.sides[1] = other.sides[0]
-	a.heard[1] = other.heard[0]
+	a.heardBefore[1] = other.heardBefore[0]
 	a.last = max(a.last, other.last)
+	a.watch()
 	if other.first.Frame != 0 {
 		a.begin(other.first)
 	}

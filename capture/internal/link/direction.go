@@ -3,14 +3,16 @@ package link
 // Direction is one way of one epoch of an association. A transport embeds it in
 // its own state, and calls Start, then Visit for each packet.
 type Direction struct {
-	// What each packet touches comes first, to share cache lines.
-	home     *Association
+	// An ordinary packet touches nothing but the first 40 octets, which share a
+	// cache line with the transport's own.
 	watch    *Watch
 	LastSeen int64
 	sent     sequence
-	epoch    uint32
-	Tag      uint32 // SCTP's verification tag
-	side     uint8
+
+	home  *Association
+	epoch uint32
+	Tag   uint32 // SCTP's verification tag
+	side  uint8
 	// Bare is set if the capture shows PDUs without their transport.
 	Bare bool
 	// Kept is set once the caller holds one of its PDUs: it must not be forgotten.
@@ -36,6 +38,7 @@ func (d *Direction) Start(e Ends, previous, reverse *Direction) {
 	}
 	d.First = Path{e, d}
 	a := d.home
+	a.heardBefore[d.side], a.last = a.heard(d.side), a.Last()
 	older := a.sides[d.side]
 	switch {
 	case older == nil:
@@ -48,6 +51,7 @@ func (d *Direction) Start(e Ends, previous, reverse *Direction) {
 		}
 	}
 	d.epoch = a.epoch
+	d.sent.watchful = a.watchful
 	a.sides[d.side] = d
 }
 
@@ -101,28 +105,29 @@ func (d *Direction) SeenIn(at *Stamp) bool { return d.watch != nil && d.watch.Fi
 // Visit notes a packet of d, which is a sign of life from its sender. It comes
 // after what the packet's content shows.
 func (d *Direction) Visit(at *Stamp) {
-	a := d.Association()
-	if d.watch != at.Watch {
-		d.enter(at)
+	if d.watch != at.Watch || d.sent.watchful || at.Time < d.LastSeen {
+		d.notice(at)
 	}
 	d.LastSeen = at.Time
-	side := d.Side()
-	if a.watchful || at.Time < a.first.Time {
-		a.hear(side, at)
-	}
-	a.heard[side] = at.Time
-	a.last = max(a.last, at.Time)
 }
 
-func (d *Direction) enter(at *Stamp) {
-	a, w := d.Association(), at.Watch
-	d.watch = w
-	w.File = at.File
-	a.watchedBy(w)
-	a.begin(at.Mark())
-	if w.Evidence > 0 {
+// notice is for a packet that may tell more than that.
+func (d *Direction) notice(at *Stamp) {
+	a := d.Association()
+	entering := d.watch != at.Watch
+	if entering {
+		at.Watch.File = at.File
+		a.watchedBy(at.Watch)
+	}
+	if entering && at.Watch.Evidence > 0 {
 		d.Carry(d.First.Ends, at)
 	}
+	if a.pulse != nil {
+		a.hear(d.Side(), at)
+	}
+	a.last = a.Last()
+	a.begin(at.Mark())
+	d.watch = at.Watch
 }
 
 // Lose notes that the capture lacks something that d carried between two times.

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -45,7 +46,7 @@ func (a *Association) observed() (l history.Link, numbered [2]proofs) {
 	e := a.FirstPath(0)
 	l = history.Link{
 		Ends: [2]netip.AddrPort{e.Src, e.Dst}, Protocol: a.Protocol,
-		First: a.first.Time, Last: a.last, File: a.first.File, Frame: a.first.Frame,
+		First: a.first.Time, Last: a.Last(), File: a.first.File, Frame: a.first.Frame,
 	}
 	if a.record != nil {
 		l.Outages, l.Flaps = slices.Clone(a.record.outages), a.record.flaps
@@ -62,7 +63,7 @@ func (a *Association) observed() (l history.Link, numbered [2]proofs) {
 	}
 	for side := range uint8(2) {
 		way := &l.Ways[side]
-		way.Unheard = a.heard[side] == 0 && e.Src.IsValid()
+		way.Unheard = a.heard(side) == 0 && e.Src.IsValid()
 		way.Blind = way.Unheard && a.acknowledged[side]
 		if !stated {
 			numbered[side] = a.numbering(side)
@@ -71,7 +72,7 @@ func (a *Association) observed() (l history.Link, numbered [2]proofs) {
 		way.Gaps = a.addGaps(way.Gaps, side, numbered[side])
 	}
 	if a.pulse != nil {
-		l.Interval = a.pulse.interval
+		l.Interval = cmp.Or(a.pulse.interval, min(a.pulse.candidates[0], usualInterval))
 	}
 	return l, numbered
 }
@@ -81,7 +82,7 @@ func (a *Association) numbering(side uint8) (all proofs) {
 		all = slices.Clone(a.record.sides[side].proofs)
 	}
 	if d := a.sides[side]; d != nil && d.sent.started && !d.Invented {
-		all = all.with(d.sent.since, d.sent.counted)
+		all = all.with(d.sent.since, d.sent.counted())
 	}
 	return all
 }
@@ -96,20 +97,23 @@ func (a *Association) addGaps(gaps []history.Gap, side uint8, numbered proofs) [
 			gaps = h.addTo(gaps)
 		}
 		for _, g := range t.suspects {
-			gaps = numbered.addUnproven(gaps, g)
+			// The link's rhythm may have turned out to be slower.
+			if g.Kind != history.Pause || a.pulse != nil && a.pulse.isSilence(g.To-g.From) {
+				gaps = numbered.addUnproven(gaps, g)
+			}
 		}
 	}
 	if a.pulse == nil {
 		return gaps
 	}
-	end := a.Watched(a.last).To
+	end := a.Watched(a.Last()).To
 	gone := &a.pulse.sides[side].absence
-	if gone.answers > 0 && a.heard[side] != 0 {
-		gaps = numbered.addUnproven(gaps, gone.gap(a.heard[side], end))
+	if gone.answers > 0 && a.heard(side) != 0 {
+		gaps = numbered.addUnproven(gaps, gone.gap(a.heard(side), end))
 	}
 	// It fell silent without a word: its packets have taken another way.
-	if !a.Down() && a.pulse.isSilence(end-a.last) {
-		gaps = numbered.addUnproven(gaps, gapAt(a.first, history.Pause, a.last, end))
+	if !a.Down() && a.pulse.isSilence(end-a.Last()) {
+		gaps = numbered.addUnproven(gaps, gapAt(a.first, history.Pause, a.Last(), end))
 	}
 	return gaps
 }

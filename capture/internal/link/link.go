@@ -63,6 +63,17 @@ func (s Span) Overlaps(from, to int64) bool { return s.From <= to && from <= s.T
 // capture has none.
 type Addresses struct{ Src, Dst netip.Addr }
 
+// Fingerprint tells a from all others in one word: exactly for IPv4, whose
+// header has it as its two addresses, and else but for a chance of 2^-64.
+func (a Addresses) Fingerprint() uint64 {
+	if a.Src.Is4() && a.Dst.Is4() {
+		src, dst := a.Src.As4(), a.Dst.As4()
+		return uint64(binary.BigEndian.Uint32(src[:]))<<32 | uint64(binary.BigEndian.Uint32(dst[:]))
+	}
+	key := Key{src: a.Src.As16(), dst: a.Dst.As16()}
+	return key.Hash()
+}
+
 // Ends adds the ports.
 func (a Addresses) Ends(srcPort, dstPort uint16) Ends {
 	return Ends{netip.AddrPortFrom(a.Src, srcPort), netip.AddrPortFrom(a.Dst, dstPort)}

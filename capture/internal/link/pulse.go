@@ -9,9 +9,11 @@ import (
 // and of what the tap missed.
 type pulse struct {
 	// interval is the usual time between one side's answered heartbeats, or 0.
-	interval int64
-	sides    [2]struct {
+	interval   int64
+	candidates [4]int64 // the latest first
+	sides      [2]struct {
 		beat, answeredBeat int64 // the latest of each
+		echoed             int64 // the latest answer that showed it to be alive
 		calls              calls
 		absence            absence
 	}
@@ -44,6 +46,8 @@ const (
 	mirrorSpread = second / 20
 	// beatDelay bounds the time from a heartbeat to its answer.
 	beatDelay = 5 * second
+	// usualInterval is HB.interval (RFC 9260 §16), with a timeout on top.
+	usualInterval = 32 * second
 	// longestTimeout is RTO.Max (RFC 9260 §16), with some slack.
 	longestTimeout = 65 * second
 )
@@ -51,8 +55,8 @@ const (
 func (a *Association) pulsing() *pulse {
 	if a.pulse == nil {
 		a.pulse = &pulse{}
+		a.watch()
 	}
-	a.watchful = true
 	return a.pulse
 }
 
@@ -73,10 +77,10 @@ func (d *Direction) Heartbeat(on *Path, at *Stamp) {
 	}
 	c := &own.calls
 	// Data that is never sent again was acknowledged, where the tap does not see.
-	turn := a.turns[side]
-	if !c.resent && turn.Time > a.heard[1-side] && at.Time-turn.Time > longestTimeout && a.heard[1-side] != 0 {
+	data, waits := d.unanswered()
+	if waits && !c.resent && at.Time-data.Time > longestTimeout && a.heard(1-side) != 0 {
 		a.missAnswer(1-side, at)
-		a.turns[side] = Mark{}
+		d.sent.acked = d.sent.next
 	}
 	if c.path == nil {
 		c.path = on
@@ -100,16 +104,26 @@ func (d *Direction) HeartbeatAnswer(at *Stamp) {
 		return
 	}
 	a.echo(asker, at)
-	// The longest of the recent intervals: with several paths they come in bunches.
-	interval := other.beat - other.answeredBeat
-	if other.answeredBeat != 0 && interval > mirrorSpread {
-		if p.interval == 0 || interval < p.interval*3/2 {
-			p.interval = max(interval, p.interval*15/16)
-		} else {
-			p.interval += p.interval / 8
-		}
+	if other.answeredBeat != 0 {
+		p.learn(other.beat - other.answeredBeat)
 	}
 	other.answeredBeat = other.beat
+}
+
+// learn takes the longest interval that has recurred for the usual one. Shorter
+// ones come of several paths or taps, and a longer one of a hole, or of traffic.
+func (p *pulse) learn(interval int64) {
+	if interval <= max(mirrorSpread, p.interval*5/4) {
+		return
+	}
+	for _, earlier := range p.candidates {
+		if earlier*4/5 <= interval && interval <= earlier*5/4 {
+			p.interval = max(earlier, interval)
+			return
+		}
+	}
+	copy(p.candidates[1:], p.candidates[:])
+	p.candidates[0] = interval
 }
 
 // missAnswer notes a packet that answers one of this side's that the tap missed.
@@ -117,7 +131,7 @@ func (a *Association) missAnswer(side uint8, at *Stamp) {
 	gone := &a.pulse.sides[side].absence
 	if gone.answers == 0 && at.Time-beatDelay >= at.Watch.From {
 		*gone = absence{first: at.Mark(), latest: at.Time, answers: 1}
-		if a.heard[side] != 0 {
+		if a.heard(side) != 0 {
 			gone.blame = at.File
 			at.File.Losses++
 		}
@@ -137,15 +151,15 @@ func (gone *absence) gap(lastHeard, now int64) history.Gap {
 	return gapAt(gone.first, history.Heartbeat, min(lastHeard, gone.first.Time), max(now, gone.latest))
 }
 
-// spoke notes new data.
-func (d *Direction) spoke(at *Stamp) {
-	a, side := d.Association(), d.Side()
-	if a.turns[side].Time <= a.heard[1-side] {
-		a.turns[side] = at.Mark()
+// unanswered is data of d since which the other side has given no sign of life.
+func (d *Direction) unanswered() (data Mark, ok bool) {
+	s, a := &d.sent, d.Association()
+	sign := max(a.heard(1-d.Side()), a.pulse.sides[1-d.Side()].echoed)
+	data = s.waiting
+	if data.Time <= sign {
+		data.Time = s.advanced
 	}
-	if a.watchful && d.Current() {
-		a.revive(at)
-	}
+	return data, s.acked != s.next && data.Frame != 0 && data.Time > sign
 }
 
 // resent notes another transmission of data that is not acknowledged.
@@ -157,10 +171,10 @@ func (d *Direction) resent(number uint32, at *Stamp) {
 	c := &a.pulsing().sides[side].calls
 	if !c.resent {
 		c.resent, c.number = true, number
-		if turn := a.turns[side]; turn.Time > a.heard[1-side] {
+		if data, waits := d.unanswered(); waits {
 			c.count++
-			if c.first.Frame == 0 || turn.Time < c.first.Time {
-				c.first = turn
+			if c.first.Frame == 0 || data.Time < c.first.Time {
+				c.first = data
 			}
 		}
 	}
@@ -183,7 +197,7 @@ func (a *Association) call(side uint8, at *Stamp) {
 		c.first = at.Mark()
 	}
 	// Heartbeats alone do not tell a dead peer from one that is not tapped.
-	if c.count >= unansweredCalls && (c.resent || a.heard[1-side] != 0) {
+	if c.count >= unansweredCalls && (c.resent || a.heard(1-side) != 0) {
 		a.fall(history.Unanswered, side, c.first, at)
 	}
 }
@@ -209,26 +223,22 @@ func (a *Association) echo(side uint8, at *Stamp) {
 			a.rise(at.Time)
 		} else {
 			// The answers were on a path that is not tapped, and so may all have been.
-			a.suspect(side, gapAt(at.Mark(), history.Heartbeat, min(o.From, a.heard[side]), at.Time))
+			a.suspect(side, gapAt(at.Mark(), history.Heartbeat, min(o.From, a.heard(side)), at.Time))
 			a.record.outages = a.record.outages[:len(a.record.outages)-1]
 		}
 	}
 	*c = calls{}
-	a.turns[1-side] = Mark{}
+	a.pulse.sides[side].echoed = at.Time
 }
 
 // hear takes a packet of one side for a sign of life.
 func (a *Association) hear(side uint8, at *Stamp) {
-	a.first.Time = min(a.first.Time, at.Time)
 	p := a.pulse
-	if p == nil {
-		return
-	}
-	if !a.Down() && p.isSilence(at.Time-a.last) {
+	if !a.Down() && p.isSilence(at.Time-a.Last()) {
 		for each := range uint8(2) {
-			a.suspect(each, gapAt(at.Mark(), history.Pause, a.last, at.Time))
+			a.suspect(each, gapAt(at.Mark(), history.Pause, a.Last(), at.Time))
 		}
-		if at.Watch.explainsLoss(a.last, at.Time) {
+		if p.interval > beatDelay && at.Watch.explainsLoss(a.Last(), at.Time) {
 			at.Watch.pauseLosses++
 		}
 	}
@@ -238,10 +248,7 @@ func (a *Association) hear(side uint8, at *Stamp) {
 	p.sides[1-side].calls = calls{}
 	gone := &p.sides[side].absence
 	if gone.answers > 1 || gone.answers == 1 && at.Time-gone.latest >= ackDelay {
-		if a.heard[side] == 0 {
-			a.heard[side] = a.first.Time
-		}
-		a.suspect(side, gone.gap(a.heard[side], at.Time))
+		a.suspect(side, gone.gap(max(a.heard(side), a.first.Time), at.Time))
 		*gone = absence{}
 	}
 }

@@ -11,14 +11,24 @@ import (
 // sequence is the numbers seen in one direction, such as TSNs: all from low up
 // to next, except the holes. It takes no memory while they come in order.
 type sequence struct {
-	// advanced is when next last grew, and counted when it was last confirmed.
-	since, advanced, counted int64
-	low, next                uint32
-	acked                    uint32 // the receiver has all before it
-	started                  bool
+	advanced int64 // when next last grew
+	next     uint32
+	acked    uint32 // the receiver has all before it
+	low      uint32
+	started  bool
 	// prompt is set once data was seen to be acknowledged in due time.
 	prompt bool
+	// watchful is the association's, kept here for the sake of the cache.
+	watchful bool
+
+	// since is when the numbering began, and confirmed a time at which it held.
+	since, confirmed int64
+	// waiting is the oldest data that is not acknowledged.
+	waiting Mark
 }
+
+// counted is the latest time at which the numbering held.
+func (s *sequence) counted() int64 { return max(s.advanced, s.confirmed) }
 
 // hole is the numbers from first up to end, which a late packet may yet bring.
 type hole struct {
@@ -56,7 +66,7 @@ func (d *Direction) Expect(number uint32, now int64) {
 	if d.sent.started && d.Association().sides[d.Side()] == d {
 		d.Association().retire(d)
 	}
-	d.sent = sequence{since: now, advanced: now, counted: now, low: number, next: number, acked: number, started: true}
+	d.sent = sequence{since: now, advanced: now, low: number, next: number, acked: number, started: true, watchful: d.sent.watchful}
 }
 
 // Renumber begins a new numbering with a piece of data.
@@ -81,16 +91,23 @@ func (d *Direction) Send(number uint32, at *Stamp) bool {
 	default:
 		return d.fill(number, at)
 	}
+	if s.acked == s.next {
+		s.waiting = at.Mark()
+	}
 	s.next = number + 1
 	s.advance(at.Time)
-	d.spoke(at)
+	if s.watchful && d.Current() {
+		d.Association().revive(at)
+	}
 	return true
 }
 
 func (s *sequence) advance(now int64) {
+	if now < s.advanced { // the clock has stepped back
+		s.confirmed = s.counted()
+		s.since = min(s.since, now)
+	}
 	s.advanced = now
-	s.counted = max(s.counted, now)
-	s.since = min(s.since, now)
 }
 
 // SkipTo notes that the sender left out all up to a number on purpose.
@@ -113,6 +130,7 @@ func (d *Direction) Acknowledge(number uint32, alone bool, at *Stamp) {
 	}
 	if reverse == nil || reverse.epoch != a.epoch {
 		if reverse != nil {
+			a.heardBefore[side], a.last = a.heard(side), a.Last()
 			a.retire(reverse)
 		}
 		reverse = &Direction{home: a, side: side, epoch: a.epoch, standIn: true}
@@ -136,7 +154,7 @@ func (d *Direction) Acknowledge(number uint32, alone bool, at *Stamp) {
 	case ahead == -1:
 		s.prompt = s.prompt || at.Time-s.advanced < ackDelay
 		// What was sent a moment ago need not have arrived.
-		s.counted = max(s.counted, at.Time-ackDelay)
+		s.confirmed = max(s.confirmed, at.Time-ackDelay)
 	}
 	s.acked = number + 1
 	a.echo(side, at)
@@ -169,7 +187,7 @@ func (d *Direction) open(first, end uint32, from int64, at *Stamp) {
 		h.blame.MissingTSNs += int(end - first)
 		a.watchedBy(at.Watch)
 		switch {
-		case d.Invented || a.heard[d.Side()] == 0:
+		case d.Invented || a.heard(d.Side()) == 0:
 		case at.Watch.explainsLoss(from, at.Time):
 			h.losses = &at.Watch.pauseLosses
 		default:
@@ -257,7 +275,7 @@ func (a *Association) retire(d *Direction) {
 	}
 	t.holes = nil
 	if !d.Invented {
-		t.proofs = t.proofs.with(d.sent.since, d.sent.counted)
+		t.proofs = t.proofs.with(d.sent.since, d.sent.counted())
 	}
 }
 
@@ -278,7 +296,7 @@ func (a *Association) suspect(side uint8, g history.Gap) {
 	t := a.troubleOf(side)
 	if d := a.sides[side]; d != nil && d.sent.started {
 		t.suspects = slices.DeleteFunc(t.suspects, func(old history.Gap) bool {
-			return d.sent.since <= old.From && old.To <= d.sent.counted
+			return d.sent.since <= old.From && old.To <= d.sent.counted()
 		})
 	}
 	t.suspects = addGap(t.suspects, g)

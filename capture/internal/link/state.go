@@ -43,7 +43,7 @@ func (a *Association) fall(kind history.OutageKind, by uint8, from Mark, at *Sta
 	r := a.recorded()
 	r.outages = addOutage(r.outages, history.Outage{From: from.Time, To: history.Never, Kind: kind, By: int(by), File: from.File, Frame: from.Frame})
 	if kind != history.NotYetUp {
-		a.watchful = true
+		a.watch()
 		at.Links.list(a)
 	}
 }
@@ -109,7 +109,7 @@ func (a *Association) Establish(by uint8, first Mark, at *Stamp) {
 	}
 	if !a.notYetUp(first, at.Time, at) {
 		if a.epoch > 0 {
-			a.fall(history.Restarted, by, Mark{min(a.last, first.Time), first.File, first.Frame}, at)
+			a.fall(history.Restarted, by, Mark{min(a.Last(), first.Time), first.File, first.Frame}, at)
 		}
 		if a.Down() {
 			a.rise(at.Time)
@@ -139,7 +139,7 @@ func (a *Association) Resume(at *Stamp) {
 		return
 	}
 	for side := range uint8(2) {
-		a.suspect(side, gapAt(at.Mark(), history.Heartbeat, a.last, at.Time))
+		a.suspect(side, gapAt(at.Mark(), history.Heartbeat, a.Last(), at.Time))
 	}
 	a.recorded().up = 0
 	a.forgetCalls()
@@ -157,7 +157,6 @@ func (a *Association) revive(at *Stamp) {
 }
 
 func (a *Association) forgetCalls() {
-	a.turns = [2]Mark{}
 	if a.pulse != nil {
 		for side := range a.pulse.sides {
 			a.pulse.sides[side].calls = calls{}

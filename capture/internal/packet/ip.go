@@ -27,9 +27,32 @@ func (d *Dissector) ip(data []byte) tally.Reason {
 	return tally.NotIP
 }
 
+// ipv4 hands on a whole packet without options at once, at a third of the cost
+// of gopacket's layer.
 func (d *Dissector) ipv4(data []byte) tally.Reason {
+	const headerSize, noOptions, fragmentBits = 20, 0x45, 0x3fff
+	if len(data) < headerSize {
+		return d.at.Short()
+	}
+	size, protocol := int(binary.BigEndian.Uint16(data[2:])), layers.IPProtocol(data[9])
+	plain := data[0] == noOptions && binary.BigEndian.Uint16(data[6:])&fragmentBits == 0 && size >= headerSize && size <= len(data)
+	if !plain || protocol != layers.IPProtocolSCTP && protocol != layers.IPProtocolTCP {
+		return d.anyIPv4(data)
+	}
+	d.at.Src = netip.AddrFrom4([4]byte(data[12:]))
+	d.at.Dst = netip.AddrFrom4([4]byte(data[16:]))
+	d.at.Hosts = binary.BigEndian.Uint64(data[12:])
+	d.at.Data = data[headerSize:size]
+	d.at.Cut, d.at.Missing = false, 0
+	if protocol == layers.IPProtocolSCTP {
+		return d.next.SCTP(&d.at)
+	}
+	return d.next.TCP(&d.at)
+}
+
+func (d *Dissector) anyIPv4(data []byte) tally.Reason {
 	ip := &d.ipv4Layer
-	if len(data) < 20 || ip.DecodeFromBytes(data, noFeedback) != nil {
+	if ip.DecodeFromBytes(data, noFeedback) != nil {
 		return d.at.Short()
 	}
 	d.at.Cut = int(ip.Length) > len(data) || d.at.Cut && len(ip.Contents)+len(ip.Payload) == len(data) && data[2]|data[3] == 0

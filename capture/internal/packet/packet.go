@@ -28,8 +28,9 @@ const (
 type Datagram struct {
 	link.Stamp
 	link.Addresses
-	Data []byte // from the transport's header on
-	Cut  bool   // its end is missing
+	Hosts uint64 // the Fingerprint of the addresses, which is quicker to compare
+	Data  []byte // from the transport's header on
+	Cut   bool   // its end is missing
 	// Missing is how many octets of it, if the IP header tells.
 	Missing int
 	// Segment stands for the VLANs and other virtual networks that it came
@@ -102,6 +103,8 @@ func (d *Dissector) Dissect(r *file.Record) {
 		reason = d.named(r.Bare.Protocol, r.Bare.Ends, r.Data)
 	case d.linkProtocol != nil:
 		reason = d.bare(d.linkProtocol, link.Ends{}, r.Data)
+	case r.LinkType == uint16(layers.LinkTypeEthernet) && len(r.Data) > ethernetHeader && etherTypeAt(r.Data, 12) == layers.EthernetTypeIPv4 && r.Data[ethernetHeader]>>4 == 4:
+		reason = d.ipv4(r.Data[ethernetHeader:]) // the commonest case, without the calls between
 	default:
 		reason = d.link(r.LinkType, r.Data)
 	}
@@ -124,13 +127,14 @@ func (d *Dissector) Finish() {
 }
 
 func (d *Dissector) hand(to Handler, between link.Addresses, data []byte) tally.Reason {
-	d.at.Addresses = between
+	d.at.Addresses, d.at.Hosts = between, between.Fingerprint()
 	d.at.Data = data
 	return to(&d.at)
 }
 
 func (d *Dissector) bare(protocol *pdu.Protocol, e link.Ends, data []byte) tally.Reason {
 	d.at.Addresses = e.Addresses()
+	d.at.Hosts = d.at.Fingerprint()
 	d.at.Data = data
 	return d.next.Bare(&d.at, protocol, e)
 }

@@ -58,7 +58,7 @@ func (r *Reader) Packet(datagram *packet.Datagram) tally.Reason {
 	p := &r.packet
 	p.Datagram = datagram
 	p.key = tagKey(binary.BigEndian.Uint64(data))
-	p.way = r.flows.find(&datagram.Addresses, p.key)
+	p.way = r.flows.find(datagram, p.key)
 	reason, broken := tally.Control, false
 	for data = data[commonHeaderSize:]; len(data) >= 4; {
 		size := int(binary.BigEndian.Uint16(data[2:]))

@@ -76,7 +76,7 @@ func (r *Reader) data(p *inbound, chunk []byte, cut bool) tally.Reason {
 	if way == nil {
 		return unfollowed(p, protocol, &c, reason)
 	}
-	if (!way.advanced || way.offset > 0 || !r.counters.apart) && r.renumber(p, &c) {
+	if (!way.trusted || !r.counters.apart) && r.renumber(p, &c) {
 		return tally.Repeated
 	}
 	// Another protocol's chunk takes a TSN too.
@@ -84,8 +84,8 @@ func (r *Reader) data(p *inbound, chunk []byte, cut bool) tally.Reason {
 	if reason != tally.Used {
 		return reason
 	}
-	if protocol != nil && way.protocol != protocol {
-		way.protocol = protocol
+	if protocol != nil && int(way.protocol) != protocol.Index+1 {
+		way.protocol = uint8(protocol.Index + 1)
 		way.Association().Protocol = protocol.Name
 	}
 	if c.wanted {

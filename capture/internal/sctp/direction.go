@@ -5,41 +5,54 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
-	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 )
 
 // direction is one way of one epoch of an association.
 type direction struct {
-	// What each packet touches comes first, to share cache lines.
-	key      tagKey         // of path
-	between  link.Addresses // of path
-	protocol *pdu.Protocol
-	lastAck  uint32
-	// offset is added to each TSN, and grows where an exporter repeats one.
-	offset uint32
-	// advanced is set once a TSN other than firstTSN was seen.
-	advanced bool
-	sentData bool
-	visited  bool
-	// genuine is set if a handshake shows that a real stack chose its numbers.
-	genuine   bool
-	forgot    bool // some of wanted were dropped
-	forgotten bool // by a sweep
-	firstTSN  uint32
+	// An ordinary packet touches only the first cache line: these, and the start
+	// of Direction. The whole is 256 octets, so that it begins with a line.
+	key     tagKey // of path
+	hosts   uint64 // of path
+	lastAck uint32
+	// protocol is the index of what it was seen to carry, plus 1.
+	protocol uint8
+	// trusted is set once a handshake or a second TSN shows its TSNs to be real.
+	trusted bool
+	visited bool
 	link.Direction
 
-	path   *link.Path // the latest used
-	others []*link.Path
+	path *link.Path // the latest used
 	// sameTag is of another association by chance, and sameEnds of one in
 	// another network that uses the same addresses.
 	sameTag, sameEnds *direction
 	// wanted tells a retransmission from a TSN that is used again.
 	wanted []chunkPrint
+	rare   *rarities
 	// segment is the VLAN or other virtual network of its first packet.
-	segment uint32
+	segment   uint32
+	sentData  bool
+	genuine   bool // a handshake shows that a real stack chose its numbers
+	forgot    bool // some of wanted were dropped
+	forgotten bool // by a sweep
+}
+
+// rarities are what few directions have.
+type rarities struct {
+	others []*link.Path
+	// offset is added to each TSN, and grows where an exporter repeats one,
+	// until it has advanced to another.
+	offset   uint32
+	advanced bool
 	// strayTag is the latest foreign tag on its path.
 	strayTag  uint32
 	strayTime int64
+}
+
+func (d *direction) rarities() *rarities {
+	if d.rare == nil {
+		d.rare = &rarities{}
+	}
+	return d.rare
 }
 
 type chunkPrint struct{ tsn, hash uint32 }
@@ -61,12 +74,15 @@ func (d *direction) history() *link.Direction {
 func (d *direction) use(p *link.Path) {
 	d.path = p
 	d.key = newTagKey(p.Ends, d.Tag)
-	d.between = p.Addresses()
+	d.hosts = p.Addresses().Fingerprint()
 }
 
 // pathOn is the path with these ends, or for one past the limit, the first.
 func (d *direction) pathOn(e link.Ends) *link.Path {
-	for _, p := range d.others {
+	if d.First.Ends == e {
+		return &d.First
+	}
+	for _, p := range d.rarities().others {
 		if p.Ends == e {
 			return p
 		}
@@ -102,11 +118,11 @@ func (d *direction) isApart(e link.Ends, at *packet.Datagram) bool {
 // over from another association. If it comes again while d's own do not, it
 // belongs to a restart that the tap missed.
 func (d *direction) takesForStray(p *inbound) bool {
-	a := d.Association()
-	if !d.Current() || a.Down() || d.strayTag == p.key.tag() && a.Last() < d.strayTime && p.Time-d.strayTime > mirrorSpread {
+	a, rare := d.Association(), d.rarities()
+	if !d.Current() || a.Down() || rare.strayTag == p.key.tag() && a.Last() < rare.strayTime && p.Time-rare.strayTime > mirrorSpread {
 		return false
 	}
-	d.strayTag, d.strayTime = p.key.tag(), p.Time
+	rare.strayTag, rare.strayTime = p.key.tag(), p.Time
 	return true
 }
 

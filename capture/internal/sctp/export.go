@@ -25,32 +25,51 @@ type counters struct {
 // whether the chunk is a copy.
 func (r *Reader) renumber(p *inbound, c *userData) (copied bool) {
 	way := p.way
-	if n := &r.counters; !n.apart {
-		if n.latest != nil && c.tsn == n.tsn+1 && way.Numbered() {
-			way.SkipTo(n.tsn+way.offset, p.Time)
-		}
-		n.apart = n.latest != nil && c.tsn != n.tsn+1 && (c.tsn != n.tsn || way != n.latest)
-		n.latest, n.tsn = way, c.tsn
+	var offset uint32
+	if way.rare != nil {
+		offset = way.rare.offset
 	}
-	again := way.sentData && c.tsn == way.firstTSN
-	way.advanced = way.advanced || way.sentData && !again
-	if !way.sentData {
-		way.sentData, way.firstTSN = true, c.tsn
+	r.counters.follow(way, c.tsn, offset, p.Time)
+	if way.trusted {
+		return false
 	}
-	if !way.advanced && (r.flows.isInvented(way.Tag) || way.offset > 0 || again && r.isOther(way, c)) {
+	again := way.sentData && way.Ahead(c.tsn+offset) == -1
+	switch {
+	case !way.sentData:
+		way.sentData = true
+	case !again && offset == 0:
+		way.trusted = true
+		return false
+	case !again:
+		way.rare.advanced = true
+	}
+	constant := way.rare == nil || !way.rare.advanced
+	if constant && (r.flows.isInvented(way.Tag) || offset > 0 || again && r.isOther(way, c)) {
 		if r.copies.has(r.seed, p.ends(), c.payload, &p.Stamp) {
 			return true
 		}
 		if again {
-			way.offset++
-			way.Invented = true
+			offset++
+			way.rarities().offset, way.Invented = offset, true
 		}
 	}
-	c.tsn += way.offset
+	c.tsn += offset
 	if c.message == 0 {
 		c.place = c.tsn
 	}
 	return false
+}
+
+// follow passes over the TSNs that the one counter gave to other directions.
+func (n *counters) follow(way *direction, tsn, offset uint32, now int64) {
+	if n.apart {
+		return
+	}
+	if n.latest != nil && tsn == n.tsn+1 && way.Numbered() {
+		way.SkipTo(n.tsn+offset, now)
+	}
+	n.apart = n.latest != nil && tsn != n.tsn+1 && (tsn != n.tsn || way != n.latest)
+	n.latest, n.tsn = way, tsn
 }
 
 // isOther reports whether a chunk is evidently not the one that had its TSN.
@@ -110,7 +129,7 @@ func (r *Reader) Bare(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) t
 
 func (r *Reader) bareDirection(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) *direction {
 	if d.Src.IsValid() && d.Dst.IsValid() {
-		way := r.flows.find(&d.Addresses, newTagKey(e, 0))
+		way := r.flows.find(d, newTagKey(e, 0))
 		if way == nil {
 			way = r.add(e, 0, d)
 		}

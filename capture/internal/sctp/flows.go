@@ -23,11 +23,8 @@ func (k tagKey) ends(between link.Addresses) link.Ends { return between.Ends(k.p
 
 // flows finds the direction that a packet belongs to.
 type flows struct {
-	byTag  map[uint32]*direction
+	byTag  tagTable
 	byPath map[link.Key]*direction
-	// recent is a cache in front of byTag, which it spares most look-ups.
-	recent     []*direction
-	recentBits uint
 	// invented has the tags that the traffic contradicts.
 	invented map[uint32]bool
 
@@ -38,11 +35,7 @@ type flows struct {
 }
 
 func newFlows() flows {
-	const firstBits = 12
-	return flows{
-		byTag: map[uint32]*direction{}, byPath: map[link.Key]*direction{}, invented: map[uint32]bool{},
-		recent: make([]*direction, 1<<firstBits), recentBits: firstBits, untilSweep: maxIdleDirections,
-	}
+	return flows{byTag: newTagTable(1 << 8), byPath: map[link.Key]*direction{}, invented: map[uint32]bool{}, untilSweep: maxIdleDirections}
 }
 
 // These bound the search among directions that share a tag, or their ends.
@@ -51,28 +44,18 @@ const (
 	maxSameEnds = 16
 )
 
-func (f *flows) cached(key tagKey) **direction {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	return &f.recent[key*goldenRatio>>(64-f.recentBits)]
-}
-
 // find returns the direction already known on this path, or nil.
-func (f *flows) find(between *link.Addresses, key tagKey) *direction {
-	slot := f.cached(key)
-	if d := *slot; d != nil && d.key == key && d.between == *between {
-		return d
-	}
-	sameTag := f.byTag[key.tag()]
-	if sameTag == nil && key.tag() != 0 {
-		return nil
-	}
-	for d := sameTag; d != nil; d = d.sameTag {
-		if d.key == key && d.between == *between {
-			*slot = d
+func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
+	latest := f.byTag.get(key.tag())
+	for d := latest; d != nil; d = d.sameTag {
+		if d.key == key && d.hosts == at.Hosts {
 			return d
 		}
 	}
-	e := key.ends(*between)
+	if latest == nil && key.tag() != 0 {
+		return nil
+	}
+	e := key.ends(at.Addresses)
 	for d := f.byPath[e.Key()]; d != nil; d = d.nextOn(e) {
 		if d.Tag == key.tag() {
 			d.use(d.pathOn(e))
@@ -82,7 +65,7 @@ func (f *flows) find(between *link.Addresses, key tagKey) *direction {
 	return nil
 }
 
-func (f *flows) hasTag(tag uint32) bool { return f.byTag[tag] != nil }
+func (f *flows) hasTag(tag uint32) bool { return f.byTag.get(tag) != nil }
 
 // isInvented is true of a tag of 0, which captures made from hex dumps have
 // everywhere, and of one that both directions or several nodes use.
@@ -161,9 +144,10 @@ func (f *flows) place(d *direction) {
 }
 
 func (f *flows) addPath(d *direction, e link.Ends) {
-	known := slices.ContainsFunc(d.others, func(p *link.Path) bool { return p.Ends == e })
-	if !known && len(d.others) < maxPaths {
-		d.others = append(d.others, &link.Path{Ends: e, Direction: &d.Direction})
+	rare := d.rarities()
+	known := slices.ContainsFunc(rare.others, func(p *link.Path) bool { return p.Ends == e })
+	if !known && len(rare.others) < maxPaths {
+		rare.others = append(rare.others, &link.Path{Ends: e, Direction: &d.Direction})
 		known = true
 	}
 	d.use(d.pathOn(e))
@@ -177,17 +161,11 @@ func (f *flows) addPath(d *direction, e link.Ends) {
 }
 
 func (f *flows) index(d *direction) {
-	const slotsPerDirection = 3
 	if d.Tag == 0 {
 		return
 	}
-	if slotsPerDirection*len(f.byTag) > len(f.recent) {
-		f.recentBits++
-		f.recent = make([]*direction, 1<<f.recentBits)
-	}
-	d.sameTag = f.byTag[d.Tag]
-	f.byTag[d.Tag] = d
-	*f.cached(d.key) = d
+	d.sameTag = f.byTag.get(d.Tag)
+	f.byTag.put(d)
 	last := d
 	for n := 1; n < maxSameTag && last.sameTag != nil; n++ {
 		last = last.sameTag
@@ -225,11 +203,7 @@ func (f *flows) sweep() {
 			d.forgotten = true
 		}
 	}
-	clear(f.recent)
-	for tag, d := range f.byTag {
-		// One that is left keeps its tag known.
-		if d.sameTag == nil && (d.forgotten || !d.Current() && !d.Needed()) {
-			delete(f.byTag, tag)
-		}
-	}
+	f.byTag.rebuild(len(f.byTag.slots), func(d *direction) bool {
+		return d.sameTag != nil || !d.forgotten && (d.Current() || d.Needed())
+	})
 }

@@ -213,7 +213,7 @@ func (r *Reader) establish(p *inbound, h *handshake) {
 		reverse.Association().Restart()
 	}
 	p.way = r.add(e, p.key.tag(), p.Datagram)
-	p.way.genuine, p.way.advanced = true, true
+	p.way.genuine, p.way.trusted = true, true
 
 	var back *direction
 	backTag := o.serverTag
@@ -222,7 +222,7 @@ func (r *Reader) establish(p *inbound, h *handshake) {
 	}
 	if backTag != 0 {
 		back = r.flows.start(e.Reversed(), backTag, nil, p.way, p.Datagram)
-		back.genuine, back.advanced = true, true
+		back.genuine, back.trusted = true, true
 	}
 	client, server, by := p.way, back, p.way.Side()
 	if !h.fromClient {

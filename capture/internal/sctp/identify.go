@@ -2,6 +2,7 @@ package sctp
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
@@ -31,7 +32,7 @@ func (r *Reader) identify(p *inbound, c *userData) (*pdu.Protocol, tally.Reason)
 		return nil, tally.OtherSCTP
 	}
 	if ppid == 0 {
-		if b := r.flows.protocolOf(p); b != nil {
+		if b := r.protocolOf(p); b != nil {
 			return b, tally.Used
 		}
 	}
@@ -42,14 +43,15 @@ func (r *Reader) identify(p *inbound, c *userData) (*pdu.Protocol, tally.Reason)
 }
 
 // protocolOf is what the packet's association has been seen to carry.
-func (f *flows) protocolOf(p *inbound) *pdu.Protocol {
-	if p.way != nil && p.way.protocol != nil {
-		return p.way.protocol
+func (r *Reader) protocolOf(p *inbound) *pdu.Protocol {
+	way := p.way
+	if way == nil || way.protocol == 0 {
+		way = r.flows.byPath[p.ends().Reversed().Key()]
 	}
-	if reverse := f.byPath[p.ends().Reversed().Key()]; reverse != nil {
-		return reverse.protocol
+	if way == nil || way.protocol == 0 {
+		return nil
 	}
-	return nil
+	return r.protocols[slices.IndexFunc(r.protocols, func(known *pdu.Protocol) bool { return known.Index+1 == int(way.protocol) })]
 }
 
 // protocolOnPort is what the ports alone suggest.

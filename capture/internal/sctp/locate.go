@@ -66,7 +66,7 @@ func (r *Reader) add(e link.Ends, tag uint32, at *packet.Datagram) *direction {
 // findElsewhere returns the direction that has p's tag on another path: a
 // multihomed association's, or one beyond an address translation.
 func (r *Reader) findElsewhere(p *inbound, chunk []byte, also func(*direction) bool) *direction {
-	for d := r.flows.byTag[p.key.tag()]; d != nil; d = d.sameTag {
+	for d := r.flows.byTag.get(p.key.tag()); d != nil; d = d.sameTag {
 		if d.First.Ends != p.ends() && r.isPathOf(d, p, chunk) && (also == nil || also(d)) {
 			r.flows.addPath(d, p.ends())
 			return d
