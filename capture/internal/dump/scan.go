@@ -17,7 +17,8 @@ type dump struct {
 	heading
 	table *table // nil for hex without offsets
 	odd   []byte // a digit that waits for its partner on the next line
-	width int    // digits in each group of the first line, or 0 if they differ
+	// width is the digits in its first group, and firstRow the octets in its first line.
+	width, firstRow int
 }
 
 // scanner finds the dumps in a text.
@@ -124,13 +125,30 @@ func (s *scanner) extend(line []byte) (ok bool) {
 		return ok
 	}
 	row := s.continuation(line)
-	// A cut PDU may be followed by a whole one.
-	if len(row) == 0 || len(d.odd) == 0 && !s.shapes.IsFile(d.data) && s.shapes.whole(octets(row, MaxDump)) {
+	if len(row) == 0 || s.beginsAnother(row) {
 		return false
 	}
 	d.add(line, row)
 	s.closeIfWhole()
 	return true
+}
+
+// beginsAnother tells the PDU after a cut one from a row that is like a PDU by chance.
+func (s *scanner) beginsAnother(row []group) bool {
+	d := s.open
+	if len(d.odd) > 0 || s.shapes.IsFile(d.data) {
+		return false
+	}
+	data := octets(row, MaxDump)
+	size, _ := s.shapes.size(d.data)
+	const alike = 3 // octets at the start of two PDUs of one procedure
+	switch {
+	case len(d.data)+len(data) == size:
+		return false
+	case len(data) == d.firstRow:
+		return s.shapes.known(data) && (len(row) == 1 && row[0].from > alike || bytes.HasPrefix(d.data, data[:min(alike, len(data))]))
+	}
+	return s.shapes.whole(data)
 }
 
 // continuation gives the hex of a line that has nothing else, or else only a
@@ -213,6 +231,7 @@ func (s *scanner) plain(line []byte) (best *dump, place group) {
 			}
 			d := &dump{width: len(candidate[0].digits)}
 			d.add(line, candidate)
+			d.firstRow = len(d.data)
 			at := group{from: candidate[0].from, to: candidate[len(candidate)-1].to}
 			if size, _ := s.shapes.size(d.data); size > 0 && size <= len(d.data) {
 				return d, at

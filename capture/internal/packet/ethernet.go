@@ -179,7 +179,7 @@ func (d *Dissector) labelled(data []byte) tally.Reason {
 		controlled = d.fitOfEthernet(data[controlWord:])
 	}
 	switch {
-	case ipSize(data) == len(data), max(plain, controlled) < sure && d.isIP(data):
+	case ipSize(data) == len(data), d.isIP(data) && (max(plain, controlled) == unfit || hasIPv4Checksum(data)):
 		return d.ip(data)
 	case controlled > plain, controlled == plain && data[0] == 0:
 		return d.tunnelAfter(controlWord, (*Dissector).ethernet, data)

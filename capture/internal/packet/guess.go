@@ -55,7 +55,7 @@ func (d *Dissector) fitOfType(kind layers.EthernetType, data []byte) fit {
 		if d.isIP(data) && (data[0]>>4 == 4) == (kind == layers.EthernetTypeIPv4) {
 			return sure
 		}
-	case layers.EthernetTypeMPLSUnicast, layers.EthernetTypeARP, layers.EthernetTypePPPoESession, etherBackbone, etherTRILL, etherNSH:
+	case layers.EthernetTypeMPLSUnicast, layers.EthernetTypeARP, layers.EthernetTypePPPoESession, etherBackbone, etherTRILL, etherFabricPath, etherNSH:
 		return possible
 	}
 	return unfit
