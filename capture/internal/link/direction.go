@@ -93,6 +93,9 @@ func (d *Direction) Needed() bool {
 	return a.sides[d.Side()] == d && (d.Kept || a.listed || reverse != nil && reverse.Kept)
 }
 
+// Visited reports whether any packet of d was seen.
+func (d *Direction) Visited() bool { return d.watch != nil }
+
 // SeenElsewhere reports whether d's latest packet was in another file than w's,
 // which is still being read.
 func (d *Direction) SeenElsewhere(w *Watch) bool {

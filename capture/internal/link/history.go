@@ -72,7 +72,7 @@ func (a *Association) observed() (l history.Link, numbered [2]proofs) {
 		way.Gaps = a.addGaps(way.Gaps, side, numbered[side])
 	}
 	if a.pulse != nil {
-		l.Interval = cmp.Or(a.pulse.interval, min(a.pulse.candidates[0], usualInterval))
+		l.Interval = cmp.Or(a.pulse.interval, min(max(a.pulse.sides[0].intervals[0], a.pulse.sides[1].intervals[0]), usualInterval))
 	}
 	return l, numbered
 }

@@ -9,11 +9,11 @@ import (
 // and of what the tap missed.
 type pulse struct {
 	// interval is the usual time between one side's answered heartbeats, or 0.
-	interval   int64
-	candidates [4]int64 // the latest first
-	sides      [2]struct {
-		beat, answeredBeat int64 // the latest of each
-		echoed             int64 // the latest answer that showed it to be alive
+	interval int64
+	sides    [2]struct {
+		beat, answeredBeat int64    // the latest of each
+		echoed             int64    // the latest answer that showed it to be alive
+		intervals          [4]int64 // that may recur, the latest first
 		calls              calls
 		absence            absence
 	}
@@ -105,25 +105,25 @@ func (d *Direction) HeartbeatAnswer(at *Stamp) {
 	}
 	a.echo(asker, at)
 	if other.answeredBeat != 0 {
-		p.learn(other.beat - other.answeredBeat)
+		p.learn(other.beat-other.answeredBeat, other.intervals[:])
 	}
 	other.answeredBeat = other.beat
 }
 
 // learn takes the longest interval that has recurred for the usual one. Shorter
 // ones come of several paths or taps, and a longer one of a hole, or of traffic.
-func (p *pulse) learn(interval int64) {
+func (p *pulse) learn(interval int64, candidates []int64) {
 	if interval <= max(mirrorSpread, p.interval*5/4) {
 		return
 	}
-	for _, earlier := range p.candidates {
+	for _, earlier := range candidates {
 		if earlier*4/5 <= interval && interval <= earlier*5/4 {
 			p.interval = max(earlier, interval)
 			return
 		}
 	}
-	copy(p.candidates[1:], p.candidates[:])
-	p.candidates[0] = interval
+	copy(candidates[1:], candidates)
+	candidates[0] = interval
 }
 
 // missAnswer notes a packet that answers one of this side's that the tap missed.

@@ -17,8 +17,9 @@ type direction struct {
 	// protocol is the index of what it was seen to carry, plus 1.
 	protocol uint8
 	// trusted is set once a handshake or a second TSN shows its TSNs to be real.
-	trusted bool
-	visited bool
+	trusted  bool
+	genuine  bool // a handshake shows that a real stack chose its numbers
+	sentData bool
 	link.Direction
 
 	path *link.Path // the latest used
@@ -29,11 +30,8 @@ type direction struct {
 	wanted []chunkPrint
 	rare   *rarities
 	// segment is the VLAN or other virtual network of its first packet.
-	segment   uint32
-	sentData  bool
-	genuine   bool // a handshake shows that a real stack chose its numbers
-	forgot    bool // some of wanted were dropped
-	forgotten bool // by a sweep
+	segment  uint32
+	firstTSN uint32
 }
 
 // rarities are what few directions have.
@@ -43,6 +41,7 @@ type rarities struct {
 	// until it has advanced to another.
 	offset   uint32
 	advanced bool
+	forgot   bool // some of wanted were dropped
 	// strayTag is the latest foreign tag on its path.
 	strayTag  uint32
 	strayTime int64
@@ -99,8 +98,8 @@ func (d *direction) nextOn(e link.Ends) *direction {
 }
 
 func (d *direction) visit(at *packet.Datagram) {
-	if !d.visited {
-		d.visited, d.segment = true, at.Segment
+	if !d.Visited() {
+		d.segment = at.Segment
 	}
 	if at.Watch.Evidence > 0 {
 		d.Carry(d.path.Ends, &at.Stamp)
@@ -129,7 +128,7 @@ func (d *direction) takesForStray(p *inbound) bool {
 func (d *direction) remember(p chunkPrint) {
 	if len(d.wanted) == maxPrints {
 		d.wanted = slices.Delete(d.wanted, 0, maxPrints/2)
-		d.forgot = true
+		d.rarities().forgot = true
 	}
 	if d.wanted == nil {
 		d.wanted = make([]chunkPrint, 0, 8)
@@ -162,5 +161,5 @@ func (d *direction) repeats(p chunkPrint, now int64) bool {
 		d.wanted = d.wanted[:0]
 		d.Renumber(p.tsn, now)
 	}
-	return same || d.forgot && !other
+	return same || d.rare != nil && d.rare.forgot && !other
 }

@@ -33,10 +33,10 @@ func (r *Reader) renumber(p *inbound, c *userData) (copied bool) {
 	if way.trusted {
 		return false
 	}
-	again := way.sentData && way.Ahead(c.tsn+offset) == -1
+	again := way.sentData && c.tsn == way.firstTSN
 	switch {
 	case !way.sentData:
-		way.sentData = true
+		way.sentData, way.firstTSN = true, c.tsn
 	case !again && offset == 0:
 		way.trusted = true
 		return false

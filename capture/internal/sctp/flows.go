@@ -200,10 +200,9 @@ func (f *flows) sweep() {
 	for key, d := range f.byPath {
 		if d.LastSeen <= cutoff && !needed(d) {
 			delete(f.byPath, key)
-			d.forgotten = true
 		}
 	}
 	f.byTag.rebuild(len(f.byTag.slots), func(d *direction) bool {
-		return d.sameTag != nil || !d.forgotten && (d.Current() || d.Needed())
+		return d.sameTag != nil || d.Needed() || d.Current() && d.LastSeen > cutoff
 	})
 }
