@@ -284,11 +284,9 @@ func (r *Reach) Words() string {
 	return "confirmed in " + partOf(w.Confirmed, r.Known())
 }
 
-// Sentence is Words with the misses, for where there is room for one line.
+// Sentence is Words with the warning's name.
 func (r *Reach) Sentence() string {
-	const mostSites = 3
-	misses := words.Each(r.Misses, func(m *Miss) string { return m.Label() + ": " + m.Words(mostSites) + "." })
-	return strings.Join(append([]string{Title(r.Warning) + ": " + r.Words() + "."}, misses...), " ")
+	return r.Warning.String() + " " + r.Warning.Category + ": " + r.Words() + "."
 }
 
 // HasSites is false where nothing groups the cells, so that each is a Site of its own.
@@ -316,9 +314,6 @@ func (m *Miss) Words(most int) string {
 	length := words.When(m.Longest > 0, " for "+words.When(Duration(m.Shortest) != Duration(m.Longest), "up to ")+Duration(m.Longest))
 	return fmt.Sprintf("%s lost it%s (%s)", m.Names(most), length, words.Joined(", ", cells, words.When(!m.Certain, "not certain")))
 }
-
-// Title names a warning in a sentence.
-func Title(w *track.WarningRow) string { return w.String() + " " + w.Category }
 
 // IsTest reports whether a warning is one that alerts nobody in earnest.
 func IsTest(w *track.WarningRow) bool {

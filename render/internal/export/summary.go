@@ -23,7 +23,7 @@ type summarySheet struct {
 	row    int
 }
 
-var summaryWidths = []int{14, 26, 20, 44, 11, 11, 24, 24, 11, 24}
+var summaryWidths = []int{14, 27, 19, 46, 10, 11, 23, 23, 9, 20}
 
 func (b *workbook) summary(r *track.Report) {
 	const mostWarnings, mostSites = 100, 200
@@ -61,13 +61,16 @@ func (s *summarySheet) put(cells []any, options ...excelize.RowOpts) {
 func (s *summarySheet) values(values ...any) {
 	for i, value := range values {
 		values[i] = s.cell(value)
+		if _, styled := values[i].(excelize.Cell); !styled {
+			values[i] = excelize.Cell{StyleID: s.styles.prose, Value: values[i]}
+		}
 	}
 	s.put(values)
 }
 
 // sentences gives each the whole width. Excel fits no height to merged cells.
 func (s *summarySheet) sentences(style int, all ...string) {
-	const lineWidth, lineHeight, tallest = 190, 15, 400
+	const lineWidth, lineHeight, tallest = 200, 15, 400
 	for _, sentence := range all {
 		if sentence == "" {
 			continue
@@ -88,7 +91,7 @@ func (s *summarySheet) heading(title string, columns ...any) {
 }
 
 func (s *summarySheet) verdict(reaches []*digest.Reach) {
-	const most = 3
+	const most, mostSites = 3, 4
 	style := func(bad bool) int {
 		if bad {
 			return s.styles.alarm
@@ -98,6 +101,7 @@ func (s *summarySheet) verdict(reaches []*digest.Reach) {
 	s.heading("Verdict")
 	for _, r := range reaches[:min(most, len(reaches))] {
 		s.sentences(style(r.Outcome() > digest.NotKnown), r.Sentence())
+		s.sentences(s.styles.prose, words.Each(r.Misses, func(m *digest.Miss) string { return m.Label() + ": " + m.Words(mostSites) + "." })...)
 	}
 	if len(reaches) > most {
 		s.sentences(s.styles.prose, digest.RestWords(reaches[most:]))
@@ -122,7 +126,7 @@ func (s *summarySheet) sites(reaches []*digest.Reach) {
 				if site.CellCount > 0 {
 					cells = site.CellCount
 				}
-				if site.Longest != track.Absent {
+				if site.Longest != track.Absent && m.Outcome != digest.NotKnown {
 					minutes = math.Round(site.Longest.Minutes()*10) / 10
 				}
 				evidence := words.When(len(site.Evidence) > 0, digest.FramesWords(site.Evidence, len(s.Report.Capture().Files) > 1))

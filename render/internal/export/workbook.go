@@ -41,7 +41,7 @@ type workbook struct {
 	err    error
 }
 
-type styles struct{ title, heading, header, prose, alarm, text, time int }
+type styles struct{ title, heading, header, prose, alarm, text, time, flag int }
 
 // WriteWorkbook writes the report as a summary and a sheet for each view, and
 // another view as its sheet alone.
@@ -82,17 +82,24 @@ func (b *workbook) addStyles() {
 	}
 	const asText = 49 // ECMA-376 Part 1 §18.8.30
 	stamp := "yyyy-mm-dd hh:mm:ss.000"
-	top := &excelize.Alignment{Vertical: "top", WrapText: true}
+	// Without a format, LibreOffice may show a truth value as a number.
+	truth := `"TRUE";"TRUE";"FALSE"`
+	top := &excelize.Alignment{Horizontal: "left", Vertical: "top", WrapText: true}
+	left := &excelize.Alignment{Horizontal: "left", Vertical: "top"}
+	bold := func(size float64, colour string) *excelize.Font {
+		return &excelize.Font{Family: "Calibri", Bold: true, Size: size, Color: colour}
+	}
 	b.styles = styles{
-		title:   add(excelize.Style{Font: &excelize.Font{Bold: true, Size: 16}}),
-		heading: add(excelize.Style{Font: &excelize.Font{Bold: true, Size: 13}}),
+		title:   add(excelize.Style{Font: bold(16, "1F3A5F")}),
+		heading: add(excelize.Style{Font: bold(13, "1F3A5F")}),
 		header: add(excelize.Style{
-			Font: &excelize.Font{Bold: true, Color: "FFFFFF"}, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F3A5F"}},
+			Font: bold(11, "FFFFFF"), Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"1F3A5F"}},
 		}),
 		prose: add(excelize.Style{Alignment: top}),
-		alarm: add(excelize.Style{Alignment: top, Font: &excelize.Font{Bold: true, Color: "B3261E"}}),
+		alarm: add(excelize.Style{Alignment: top, Font: bold(11, "B3261E")}),
 		text:  add(excelize.Style{NumFmt: asText}),
-		time:  add(excelize.Style{CustomNumFmt: &stamp}),
+		time:  add(excelize.Style{CustomNumFmt: &stamp, Alignment: left}),
+		flag:  add(excelize.Style{CustomNumFmt: &truth, Alignment: left}),
 	}
 }
 
@@ -126,6 +133,8 @@ func (b *workbook) cell(value any) any {
 			return nil
 		}
 		return excelize.Cell{StyleID: b.styles.time, Value: v.In(b.Zone)}
+	case bool:
+		return excelize.Cell{StyleID: b.styles.flag, Value: v}
 	case string:
 		if v == "" {
 			return nil

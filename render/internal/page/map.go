@@ -30,10 +30,10 @@ type sketchLayer struct{ Class, Label, Path string }
 
 // Drawn in this order, so that trouble is on top at a shared mast.
 var markShapes = [...]string{
-	digest.Warned:       "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+	digest.Warned:       "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
 	digest.NotKnown:     "m0-5l5 5-5 5-5-5z",
-	digest.NotConfirmed: "m-4-4h8v8h-8z",
-	digest.Interrupted:  "m0-6l6 10h-12z",
+	digest.NotConfirmed: "m-5-5h10v10h-10z",
+	digest.Interrupted:  "m0-7l7 12h-14z",
 	digest.NotWarned:    "m-4-4l8 8m0-8l-8 8",
 }
 

@@ -66,7 +66,10 @@ type page struct {
 }
 
 // verdictLine leads to the section with that Anchor, if it has one.
-type verdictLine struct{ Class, Words, Anchor string }
+type verdictLine struct {
+	Class, Words, Anchor string
+	Details              []digest.Fact
+}
 
 // card is one warning.
 type card struct {
@@ -135,7 +138,7 @@ func Write(w io.Writer, r *track.Report, zone *time.Location, run digest.Run) er
 // addVerdict says, after the reach, what is still on air and what was broken.
 func (b *builder) addVerdict() {
 	sentence, urgent := b.AirVerdict()
-	air := verdictLine{"info", sentence, words.When(len(b.Warnings) > 0, "warnings")}
+	air := verdictLine{Class: "info", Words: sentence, Anchor: words.When(len(b.Warnings) > 0, "warnings")}
 	if urgent {
 		air.Class = "warning"
 	} else if b.HasTraffic {
@@ -144,7 +147,7 @@ func (b *builder) addVerdict() {
 	b.Verdict = append(b.Verdict, air)
 
 	sentence, worst := b.RuleVerdict(digest.QuotedTitle)
-	rules := verdictLine{"good", sentence, words.When(len(b.Groups) > 0, "findings")}
+	rules := verdictLine{Class: "good", Words: sentence, Anchor: words.When(len(b.Groups) > 0, "findings")}
 	if worst > track.Info {
 		rules.Class = worst.String()
 	}

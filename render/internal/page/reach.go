@@ -61,9 +61,13 @@ type siteKey struct {
 // addReach gives a card to each warning that missed someone, or to the first if none did.
 func (b *builder) addReach() {
 	reaches := b.Reaches(mostSitesOfMiss)
-	const inVerdict = 2
+	const inVerdict, sitesInVerdict = 2, 3
 	for _, r := range reaches[:min(inVerdict, len(reaches))] {
-		b.Verdict = append(b.Verdict, verdictLine{Class: verdictClass(r.Outcome()), Words: r.Sentence(), Anchor: "missed"})
+		line := verdictLine{Class: verdictClass(r.Outcome()), Words: r.Sentence(), Anchor: "missed"}
+		for _, m := range r.Misses {
+			line.Details = append(line.Details, digest.Fact{Label: m.Label(), Words: m.Words(sitesInVerdict)})
+		}
+		b.Verdict = append(b.Verdict, line)
 	}
 	if len(reaches) > inVerdict {
 		rest := reaches[inVerdict:]

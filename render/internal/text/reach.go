@@ -16,7 +16,7 @@ func (t *text) reach(d *digest.Digest) {
 	reaches := d.Reaches(mostSites)
 	room := mostLines
 	for i, r := range reaches {
-		lines := t.paragraph("", bold, digest.Title(r.Warning)+": "+r.Words()+".")
+		lines := t.paragraph("", bold, r.Sentence())
 		for _, m := range r.Misses {
 			lead := "  " + t.paint(outcomeStyles[m.Outcome], m.Label()+":") + " "
 			lines = append(lines, t.paragraph(lead, plain, m.Words(mostSites)+".")...)

@@ -16,7 +16,7 @@ func FuzzDelimited(f *testing.F) {
 	f.Add(`30.0"N`, "a,b", "two\nlines")
 	f.Add(`"`, ` "a" `, "")
 	f.Fuzz(func(t *testing.T, a, b, c string) {
-		all := a + b + c
+		all := a + " " + b + " " + c
 		looksLikeRows := strings.Contains(all, "\n") && strings.Contains(all, ",")
 		if !utf8.ValidString(all) || strings.ContainsAny(all, "\r\x00") || looksLikeRows || len(all) > 10000 {
 			return
