@@ -1,5 +1,5 @@
 // Package capture turns capture files into the whole PDUs of protocols that
-// run over SCTP, each once, with its frame, time and association. It accounts
+// run over SCTP, TCP or HTTP, each once, with its frame, time and association. It accounts
 // for what it passed over and for what the capture missed.
 //
 // It knows nothing of what the PDUs mean: the caller describes the protocols.
@@ -7,6 +7,7 @@
 package capture
 
 import (
+	"bytes"
 	"context"
 	"io"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/capture/internal/tls"
 	"github.com/pwsdump/pwsdump/internal/web"
 )
 
@@ -77,6 +79,9 @@ type Framing struct {
 // Options say what to read.
 type Options struct {
 	Protocols []Protocol
+	// KeyLogs are the paths of files in the SSLKEYLOGFILE format. With them, and
+	// with the secrets that a pcapng holds, TLS is decrypted.
+	KeyLogs []string
 	// Digest fills in File.Size and File.SHA256.
 	Digest bool
 	// Progress, if set, is told of each piece of input read, in octets. It may
@@ -133,11 +138,15 @@ func (p *PDU) Drop(reason string) {
 func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU) error) (*Summary, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	keys, err := readKeyLogs(options.KeyLogs)
+	if err != nil {
+		return nil, err
+	}
 	sources := make([]file.Input, len(inputs))
 	for i, input := range inputs {
 		sources[i] = file.Input(input)
 	}
-	files, err := file.Open(ctx, sources, fileOptions(&options))
+	files, err := file.Open(ctx, sources, fileOptions(&options, keys))
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +157,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	files.OnIdle(r.flush)
 	go func() {
 		defer close(r.full)
-		dissect(files, &links, numbered(options.Protocols), r.add)
+		dissect(files, &links, numbered(options.Protocols), keys, r.add)
 		r.flush()
 	}()
 	if err := r.serve(handle, stop); err != nil {
@@ -163,8 +172,12 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	return summary, nil
 }
 
-func fileOptions(o *Options) *file.Options {
+func fileOptions(o *Options, keys *tls.Keys) *file.Options {
 	options := &file.Options{Digest: o.Digest, Progress: o.Progress, Zone: o.Zone, MemberShift: o.MemberShift, From: o.From}
+	options.Secrets = func(text []byte) error {
+		_, err := keys.Read(bytes.NewReader(text))
+		return err
+	}
 	for _, p := range o.Protocols {
 		options.Protocols = append(options.Protocols, dump.Protocol{Name: p.Name, Size: p.Size, Clean: p.Clean, Assumed: p.Assumed})
 		options.LinkTypes = append(options.LinkTypes, p.LinkTypes...)

@@ -48,7 +48,7 @@ func TestWhatCannotBeSeenIsCounted(t *testing.T) {
 	const ip = capturetest.PcapHeader + capturetest.RecordHeader + capturetest.EthernetHeader
 	for reason, file := range map[string][]byte{
 		"esp":               patched(ip+9, 50),
-		"not-sctp":          patched(ip+9, 6),
+		"not-sctp":          patched(ip+9, 1),
 		"not-ip":            patched(ip-1, 6),
 		"unknown-link-type": patched(20, 147),
 		"dtls":              carried(synth.Carriage{PPID: func(uint32) uint32 { return 66 }}),

@@ -1,30 +1,40 @@
 package capture
 
 import (
+	"slices"
+
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/sctp"
-	"github.com/pwsdump/pwsdump/capture/internal/tally"
+	"github.com/pwsdump/pwsdump/capture/internal/stream"
+	"github.com/pwsdump/pwsdump/capture/internal/tls"
 )
 
 // dissect passes all records through the stages: packets, then their transport.
-func dissect(files *file.Merger, links *link.Register, protocols []*pdu.Protocol, sink pdu.Sink) {
-	associations := sctp.NewReader(protocols, sink)
-	packets := packet.NewDissector(protocols, packet.Transports{
+func dissect(files *file.Merger, links *link.Register, protocols []*pdu.Protocol, keys *tls.Keys, sink pdu.Sink) {
+	associations := sctp.NewReader(without(protocols, func(p *pdu.Protocol) bool { return p.PPID == 0 && p.Port == 0 && (p.Framing != nil || p.HTTP != nil) }), sink)
+	connections := stream.NewReader(protocols, keys, sink)
+	packets := packet.NewDissector(without(protocols, func(p *pdu.Protocol) bool { return p.HTTP != nil }), packet.Transports{
 		SCTP: associations.Packet,
 		Bare: associations.Bare,
-		TCP:  func(*packet.Datagram) tally.Reason { return tally.NotSCTP },
+		TCP:  connections.Packet,
 	})
 	for record := files.Next(); record != nil; record = files.Next() {
 		record.Links = links
 		packets.Expire(record.Time)
 		associations.Expire(record.Time)
+		connections.Expire(record.Time)
 		packets.Dissect(record)
 	}
 	packets.Finish()
 	associations.Finish()
+	connections.Finish()
+}
+
+func without(protocols []*pdu.Protocol, unfit func(*pdu.Protocol) bool) []*pdu.Protocol {
+	return slices.DeleteFunc(slices.Clone(protocols), unfit)
 }
 
 // numbered gives the protocols as the stages know them.

@@ -49,6 +49,16 @@ type File struct {
 	OtherPorts map[uint16]int
 	// OtherLinkTypes counts packets by unknown link type.
 	OtherLinkTypes map[uint16]int
+	// OtherTCPPorts counts the data packets of unknown TCP connections by their
+	// server's port.
+	OtherTCPPorts map[uint16]int
+	// Encrypted counts the TLS connections that could not be read, by cause:
+	// "no-key", "no-handshake", "wrong-key" or "other-cipher". EncryptedPorts
+	// counts them by their server's port.
+	Encrypted      map[string]int
+	EncryptedPorts map[uint16]int
+	// MissingOctets is how much TCP data was sent, but is not in any file.
+	MissingOctets int
 	// MissingTSNs is how many SCTP chunks were sent, but are not in any file.
 	MissingTSNs int
 	// Drops is the file's own count of the packets that its tap dropped.
@@ -89,6 +99,7 @@ func describe(s *file.Source, protocols []Protocol) File {
 		Name: s.Name, Size: s.Size, SHA256: hex.EncodeToString(s.SHA256),
 		Packets: t.Packets, First: s.Seen.From, Last: s.Seen.To, Notes: t.Notes, Timeless: s.Timeless,
 		PDUs: map[string]int{}, Skipped: map[string]int{},
+		OtherTCPPorts: t.OtherTCPPorts, Encrypted: t.Encrypted, EncryptedPorts: t.EncryptedPorts, MissingOctets: t.MissingOctets,
 		OtherPorts: t.OtherPorts, OtherLinkTypes: t.OtherLinkTypes, MissingTSNs: t.MissingTSNs, Losses: t.Losses,
 	}
 	for _, drop := range t.Drops {

@@ -15,6 +15,7 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
 	"github.com/pwsdump/pwsdump/capture/internal/sctp"
+	"github.com/pwsdump/pwsdump/capture/internal/stream"
 	"github.com/pwsdump/pwsdump/internal/history"
 )
 
@@ -29,6 +30,7 @@ type Writer struct {
 	limit      link.Span
 	interfaces map[interfaceKey]int
 	sctp       *sctp.Encoder
+	tcp        stream.Encoder
 	links      map[*Association]*writtenLink
 	// sameEnds counts the links that have each pair of ends.
 	sameEnds map[link.Key]int
@@ -194,7 +196,11 @@ func (w *Writer) packets(p *PDU, missing int) ([][]byte, layers.LinkType, error)
 		return [][]byte{exported}, packet.LinkExported, nil
 	}
 	index := slices.IndexFunc(w.protocols, func(known *pdu.Protocol) bool { return known.Name == p.Protocol })
-	inner := pdu.PDU{Stamp: link.Stamp{Time: p.Time}, Protocol: w.protocols[index], Path: p.path, Sequence: p.sequence, Data: p.Data}
+	inner := pdu.PDU{Stamp: link.Stamp{Time: p.Time}, Protocol: w.protocols[index], Path: p.path, Sequence: p.sequence, Data: p.Data, HTTP: p.HTTP}
+	if p.path.Direction.OverTCP {
+		packets, err := w.tcp.Packets(&inner, missing)
+		return packets, layers.LinkTypeRaw, err
+	}
 	packets, err := w.sctp.Packets(&inner, missing)
 	return packets, layers.LinkTypeRaw, err
 }

@@ -17,6 +17,9 @@ func Protocols() []capture.Protocol {
 	var all []capture.Protocol
 	for i := range protocols {
 		p := &protocols[i]
+		if Protocol(i) == N50 {
+			all = append(all, n50Protocol())
+		}
 		if p.messages == nil {
 			continue
 		}
@@ -48,6 +51,7 @@ type Decoder struct {
 	seed     maphash.Seed
 	w1       map[*capture.Association]*w1Numbering
 	probe    probe
+	http     n50State
 
 	budget budget
 }
@@ -57,11 +61,10 @@ const maxCachedRequests = 1 << 16
 // Decode returns the message in a PDU, however damaged. It reports false for a
 // PDU of another procedure.
 func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
-	spec := d.identify(pdu)
-	if spec == nil {
+	body, fresh := d.read(pdu)
+	if body == nil {
 		return Message{}, false
 	}
-	body, fresh := d.body(spec, pdu)
 	reason := d.budget.refuses(pdu, body, fresh)
 	if reason != "" {
 		pdu.Drop(reason)
@@ -71,6 +74,18 @@ func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
 		return Message{}, false
 	}
 	return Message{pdu.Keep(), body}, true
+}
+
+// read returns nil for a PDU that gives no message.
+func (d *Decoder) read(pdu *capture.PDU) (body *Body, fresh bool) {
+	if pdu.HTTP != nil {
+		return d.n50(pdu), true
+	}
+	spec := d.identify(pdu)
+	if spec == nil {
+		return nil, false
+	}
+	return d.body(spec, pdu)
 }
 
 func (d *Decoder) identify(pdu *capture.PDU) *messageSpec {

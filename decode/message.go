@@ -74,6 +74,12 @@ const (
 	StatusResponse
 	// Other is what a CBC and a controller say that concerns no warning.
 	Other
+	// Only on N50. NotifyResponse answers an indication, a restart or a failure.
+	Subscribe
+	SubscribeResponse
+	Unsubscribe
+	UnsubscribeResponse
+	NotifyResponse
 )
 
 func (k Kind) String() string {
@@ -83,6 +89,7 @@ func (k Kind) String() string {
 		"setup-failure", "configuration-update-response", "configuration-update-failure",
 		"cu-configuration-update", "cu-configuration-update-response", "cu-configuration-update-failure",
 		"status-request", "status-response", "other",
+		"subscribe", "subscribe-response", "unsubscribe", "unsubscribe-response", "notify-response",
 	}[k]
 }
 
@@ -93,7 +100,8 @@ func (k Kind) IsWarning() bool { return k <= Failure || k == StatusRequest || k 
 // the CBC, the MME or AMF, the CU. Either end may send ErrorIndication and Other.
 func (k Kind) IsDownward() bool {
 	switch k {
-	case WriteRequest, CancelRequest, StatusRequest, SetupResponse, SetupFailure, UpdateResponse, UpdateFailure, CUUpdate:
+	case WriteRequest, CancelRequest, StatusRequest, SetupResponse, SetupFailure, UpdateResponse, UpdateFailure, CUUpdate,
+		Subscribe, Unsubscribe, NotifyResponse:
 		return true
 	}
 	return false
@@ -225,6 +233,9 @@ type Details struct {
 	ProtocolCause bool
 	Diagnostics   Diagnostics
 
+	// Envelope is set on N50.
+	Envelope *Envelope
+
 	Defects []Defect
 	// Cut says why the capture has only the start of the PDU, if so.
 	Cut string
@@ -279,6 +290,9 @@ const (
 	UnknownCriticalIE
 	MalformedContent
 	SIBMismatch
+	// On N50, the JSON contradicts the PDU, or departs from its schema in a lesser way.
+	EnvelopeMismatch
+	IrregularEnvelope
 )
 
 // Defect is one way in which a message breaks its definition.
@@ -291,7 +305,7 @@ type Defect struct {
 // Name is the message's name in its specification.
 func (b *Body) Name() string { return b.spec.name }
 
-// Bytes is the PDU, with the values of IEs about subscribers set to zero.
+// Bytes is the PDU, or on N50 the HTTP body, with the values of IEs about subscribers set to zero.
 func (b *Body) Bytes() []byte { return b.raw }
 
 // Has reports whether all of f is there and was read whole.

@@ -24,6 +24,9 @@ type IE struct {
 
 // Tree decodes the PDU again, with every IE.
 func (b *Body) Tree() *IE {
+	if b.Envelope != nil {
+		return b.n50Tree()
+	}
 	root := &IE{Name: b.spec.name, Bits: 8 * len(b.raw)}
 	var into builder
 	into.reset(b.spec, bytes.Clone(b.raw), b.Cut)

@@ -22,6 +22,9 @@ type MessageRow struct {
 	Warning WarningID
 
 	// Known only to a Report.
+	// SetAside says why a message over HTTP does not count, if so: "other-leg",
+	// "sent-again" or "no-answer".
+	SetAside         string
 	Sender, Receiver Party
 	Findings         []*Finding
 }
@@ -60,7 +63,7 @@ func (a *analysis) messageRow(m *network.Message) MessageRow {
 	}
 	return MessageRow{
 		Message: m.Message, Number: int(m.Ref), At: timeOf(m.Time), Place: a.placeOf(m), Warning: namedIn(m, request),
-		Sender: partyOf(m.Sender()), Receiver: partyOf(m.Receiver()),
+		Sender: partyOf(m.Sender()), Receiver: partyOf(m.Receiver()), SetAside: m.Aside.String(),
 	}
 }
 

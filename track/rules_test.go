@@ -458,8 +458,8 @@ func TestEachRuleHasAHitAndANearMiss(t *testing.T) {
 	for _, rule := range track.Rules() {
 		for _, clause := range rule.Clauses() {
 			for _, title := range clause.Protocols {
-				// clock-skew takes two files, and has a test of its own.
-				if key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", "")); !shown[key] && rule.ID != "clock-skew" {
+				// clock-skew takes two files, and has a test of its own. So has N50.
+				if key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", "")); !shown[key] && rule.ID != "clock-skew" && title != "N50" {
 					t.Errorf("no case shows %s", key)
 				}
 			}

@@ -33,8 +33,10 @@ func (j *job) loadCellLists() error {
 	return nil
 }
 
-func (j *job) isCellList(file fs.FileInfo) bool {
-	return slices.ContainsFunc(j.cellLists, func(name string) bool {
+func (j *job) isCellList(file fs.FileInfo) bool { return isAmong(file, j.cellLists) }
+
+func isAmong(file fs.FileInfo, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool {
 		list, _ := os.Stat(name)
 		return os.SameFile(file, list)
 	})

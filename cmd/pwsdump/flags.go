@@ -17,8 +17,8 @@ type flagValues struct {
 	view, format, output, evidence, zone, at string
 	trees, hex                               bool
 
-	read, decodeAs, shifts []string
-	cellLists              []string
+	read, decodeAs, shifts, keyLogs []string
+	cellLists                       []string
 
 	cells, nodes, messageIDs, serials []string
 	since, until                      string
@@ -78,7 +78,8 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 	})
 	group("Input", func(f *pflag.FlagSet) {
 		f.StringArrayVarP(&v.read, "read", "r", nil, "read `FILE`, as if it were an argument")
-		f.StringArrayVarP(&v.decodeAs, "decode-as", "d", nil, "decode by `RULE`: sctp.port==N,PROTO or dlt==N,PROTO")
+		f.StringArrayVarP(&v.decodeAs, "decode-as", "d", nil, "decode by `RULE`: sctp.port==N,PROTO, tcp.port==N,PROTO or dlt==N,PROTO")
+		f.StringArrayVar(&v.keyLogs, "keylog", nil, "decrypt TLS with the secrets in `FILE`, which SSLKEYLOGFILE named")
 		f.StringArrayVar(&v.shifts, "shift", nil, "correct a capture's clock, as `FILE=DURATION`, such as s1.pcap=-1.5s")
 		f.StringArrayVar(&v.cellLists, "cells", nil, "read the operator's cell list from `FILE`, in CSV or Excel; may be given several times")
 	})
@@ -109,7 +110,7 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 	} {
 		all.Lookup(name).Annotations = map[string][]string{completeWords: words}
 	}
-	for _, name := range []string{"output", "write", "read", "shift", "cells"} {
+	for _, name := range []string{"output", "write", "read", "keylog", "shift", "cells"} {
 		all.Lookup(name).Annotations = map[string][]string{completeFiles: nil}
 	}
 	return all, groups

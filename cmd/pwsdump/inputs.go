@@ -116,7 +116,7 @@ func (j *job) checkTarget(name string, target fs.FileInfo) error {
 		return nil
 	}
 	isInput := func(in input) bool { return os.SameFile(target, in.info) && (!in.Optional || isCapture(in.Input)) }
-	if j.isCellList(target) || slices.ContainsFunc(j.inputs, isInput) {
+	if j.isCellList(target) || isAmong(target, j.keyLogs) || slices.ContainsFunc(j.inputs, isInput) {
 		return fmt.Errorf("%s is one of the inputs; choose another name", name)
 	}
 	// An earlier report in a directory of captures is nothing to read.

@@ -72,7 +72,7 @@ func (j *job) isLive() bool {
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	size, _ := j.inputSize()
 	j.heap.expect(size)
-	options := capture.Options{Protocols: j.protocols, Digest: j.isHandOver(), Zone: j.rendering.Zone}
+	options := capture.Options{Protocols: j.protocols, KeyLogs: j.keyLogs, Digest: j.isHandOver(), Zone: j.rendering.Zone}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
 		inputs[i] = in.Input

@@ -42,7 +42,7 @@ func (s *settings) styled(w io.Writer) render.Options {
 	for _, flag := range []struct {
 		name   string
 		values []string
-	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--cells", s.cellLists}} {
+	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--keylog", s.keyLogs}, {"--cells", s.cellLists}} {
 		for _, value := range flag.values {
 			if value != "" {
 				context = append(context, flag.name, value)
@@ -111,7 +111,7 @@ func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 			comments = append(comments, render.Safe(fmt.Sprintf("%s (%s%s): %s. Basis: %s. Originally frame %d of %s.",
 				f.Rule, f.Severity, doubt, f.Summary, f.Spec, f.Frame, filepath.Base(f.File))))
 		}
-		pdu := capture.PDU{Origin: m.Origin, Protocol: m.Protocol.String(), Data: m.Bytes(), Cut: m.Cut}
+		pdu := capture.PDU{Origin: m.Origin, Protocol: m.Protocol.String(), Data: m.Bytes(), Cut: m.Cut, HTTP: m.HTTP()}
 		if err := file.Write(&pdu, comments); err != nil {
 			return err
 		}

@@ -145,10 +145,6 @@ func alternatives(values []string) (all []string) {
 }
 
 func (s *settings) checkDecoding() error {
-	var names []string
-	for _, p := range s.protocols {
-		names = append(names, p.Name)
-	}
 	for _, rule := range s.decodeAs {
 		selector, name, _ := strings.Cut(strings.ToLower(strings.ReplaceAll(rule, " ", "")), ",")
 		if !strings.ContainsAny(rule, "=,") {
@@ -164,17 +160,20 @@ func (s *settings) checkDecoding() error {
 		}
 		first, badFirst := ident.ParseNumber(low, 16)
 		last, badLast := ident.ParseNumber(high, 16)
-		if layer != "sctp.port" && layer != "dlt" || badFirst != nil || badLast != nil || first > last || name == "" {
-			return fmt.Errorf("-d %q is not understood; write sctp.port==N,PROTO or dlt==N,PROTO, or just PROTO", rule)
+		if !slices.Contains([]string{"sctp.port", "tcp.port", "dlt"}, layer) || badFirst != nil || badLast != nil || first > last || name == "" {
+			return fmt.Errorf("-d %q is not understood; write sctp.port==N,PROTO, tcp.port==N,PROTO or dlt==N,PROTO, or just PROTO", rule)
 		}
 		name = strings.ReplaceAll(name, "-", "")
-		if err := oneOf("-d: the protocol", cmp.Or(name, "-"), names); err != nil {
+		if layer == "tcp.port" && slices.Contains([]string{"n50", "http", "http2", "tls"}, name) {
+			continue // these are found on any port
+		}
+		if err := oneOf("-d: the protocol", cmp.Or(name, "-"), s.protocolsOn(layer)); err != nil {
 			return err
 		}
 		for i := range s.protocols {
-			list := &s.protocols[i].ExtraPorts
-			if layer == "dlt" {
-				list = &s.protocols[i].LinkTypes
+			list := numbersOn(layer, &s.protocols[i])
+			if list == nil {
+				continue
 			}
 			*list = slices.DeleteFunc(slices.Clone(*list), func(n uint16) bool { return uint64(n) >= first && uint64(n) <= last })
 			for n := first; n <= last && s.protocols[i].Name == name; n++ {
@@ -196,6 +195,29 @@ func (s *settings) assume(name string) error {
 		}
 	}
 	return oneOf("-d: the protocol", cmp.Or(name, "-"), names)
+}
+
+// numbersOn is the ports or link types that name a protocol on a layer, or nil if
+// that layer does not carry it.
+func numbersOn(layer string, p *capture.Protocol) *[]uint16 {
+	switch {
+	case layer == "tcp.port" && p.Framing != nil:
+		return &p.Framing.ExtraPorts
+	case layer == "sctp.port" && p.PPID != 0:
+		return &p.ExtraPorts
+	case layer == "dlt" && p.HTTP == nil:
+		return &p.LinkTypes
+	}
+	return nil
+}
+
+func (s *settings) protocolsOn(layer string) (names []string) {
+	for i, p := range s.protocols {
+		if numbersOn(layer, &s.protocols[i]) != nil || layer == "tcp.port" && p.HTTP != nil {
+			names = append(names, p.Name)
+		}
+	}
+	return names
 }
 
 // nearest picks the name that takes the fewest edits, or that holds the word.

@@ -42,7 +42,8 @@ type Options struct {
 	MemberShift func(name string) time.Duration
 	From        func(firstStart, lastStart int64) int64
 	// Secrets, if set, is given the TLS key log of each pcapng block that has one.
-	Secrets func(text []byte)
+	// It is called on the goroutine that takes the records.
+	Secrets func(text []byte) error
 }
 
 // Record is one packet as its file holds it.

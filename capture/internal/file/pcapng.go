@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"iter"
 	"math"
 	"math/bits"
@@ -104,7 +105,7 @@ func (p *pcapngReader) next(r *Record) error {
 		case kind == blockStatistics:
 			p.statistics(body)
 		case kind == blockSecrets:
-			p.secrets(body)
+			p.secrets(body, r)
 		case kind == blockStatement:
 			p.statement(body)
 		}
@@ -233,9 +234,21 @@ func (p *pcapngReader) dropCount(options []byte) uint64 {
 	return 0
 }
 
-func (p *pcapngReader) secrets(body []byte) {
-	if take := p.source.options.Secrets; take != nil && !p.source.probing && len(body) >= 8 && p.order.uint32(body) == secretsOfTLS {
-		take(body[8:][:min(uint64(p.order.uint32(body[4:])), uint64(len(body)-8))])
+// secrets takes an empty body for a block that was too large to read.
+func (p *pcapngReader) secrets(body []byte, before *Record) {
+	take := p.source.options.Secrets
+	if take == nil || p.source.probing {
+		return
+	}
+	var err error
+	switch {
+	case len(body) < 8:
+		err = fmt.Errorf("it is empty or over %d MiB; give the key log as a file", maxRecord>>20)
+	case p.order.uint32(body) == secretsOfTLS:
+		err = take(body[8:][:min(uint64(p.order.uint32(body[4:])), uint64(len(body)-8))])
+	}
+	if err != nil {
+		p.source.Tally.Report(before.Frame+1, before.Time, "a block of secrets was not read in full: "+err.Error())
 	}
 }
 

@@ -15,6 +15,8 @@ type Direction struct {
 	side  uint8
 	// Bare is set if the capture shows PDUs without their transport.
 	Bare bool
+	// OverTCP is set if it stands for all connections between two hosts.
+	OverTCP bool
 	// Kept is set once the caller holds one of its PDUs: it must not be forgotten.
 	Kept bool
 	// Invented is set if its numbers are an exporter's, which prove nothing.
@@ -122,7 +124,11 @@ func (d *Direction) notice(at *Stamp) {
 		at.Watch.File = at.File
 		a.watchedBy(at.Watch)
 	}
-	if entering && at.Watch.Evidence > 0 {
+	switch {
+	case !entering || at.Watch.Evidence == 0:
+	case d.OverTCP:
+		at.Watch.carryBetweenHosts(d)
+	default:
 		d.Carry(d.First.Ends, at)
 	}
 	if a.pulse != nil {

@@ -88,6 +88,15 @@ func (e Ends) Reversed() Ends { return Ends{e.Dst, e.Src} }
 // Addresses leaves out the ports.
 func (e Ends) Addresses() Addresses { return Addresses{e.Src.Addr(), e.Dst.Addr()} }
 
+// Hosts keeps only what all connections between two hosts have in common. Within
+// one host, that is the lower port.
+func (e Ends) Hosts() Ends {
+	if e.Src.Addr() == e.Dst.Addr() {
+		return e.Addresses().Ends(min(e.Src.Port(), e.Dst.Port()), 0)
+	}
+	return e.Addresses().Ends(0, 0)
+}
+
 // Key is Ends without pointers, so that the collector need not scan a map's keys.
 type Key struct {
 	src, dst         [16]byte

@@ -57,6 +57,18 @@ func (d *Direction) Carry(e Ends, at *Stamp) {
 	w.carried[e.Key()] = d
 }
 
+type hostsKey struct {
+	Key
+	protocol string
+}
+
+func (w *Watch) carryBetweenHosts(d *Direction) {
+	if w.overTCP == nil {
+		w.overTCP = map[hostsKey]*Direction{}
+	}
+	w.overTCP[hostsKey{d.First.Hosts().Key(), d.Association().Protocol}] = d
+}
+
 // believe gives each statement to its link.
 func (r *Register) believe(watches []*Watch) {
 	type name struct {
@@ -80,13 +92,16 @@ func (r *Register) believe(watches []*Watch) {
 		}
 	}
 	for _, w := range watches {
-		w.Statements, w.carried = nil, nil
+		w.Statements, w.carried, w.overTCP = nil, nil, nil
 	}
 }
 
 func (r *Register) state(w *Watch, l history.Link, earlier map[Key]*Direction) *Association {
 	e := Ends{l.Ends[0], l.Ends[1]}
 	d, side := lookUp(w.carried, e)
+	if d == nil {
+		d, side = w.overTCP[hostsKey{e.Hosts().Key(), l.Protocol}], 0
+	}
 	if d == nil {
 		d, side = lookUp(earlier, e)
 	}

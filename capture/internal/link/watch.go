@@ -28,6 +28,8 @@ type Watch struct {
 	pauseLosses int
 	// carried has an evidence capture's links, by each pair of ends.
 	carried map[Key]*Direction
+	// overTCP has those whose first connection the capture may leave out.
+	overTCP map[hostsKey]*Direction
 
 	// Only of a whole, once all is read.
 	pauses, drops []history.Gap

@@ -10,8 +10,12 @@ import (
 // MaxSize is the limit for one PDU.
 const MaxSize = 4 << 20
 
-// CutBySnapLength is the commonest cause in PDU.Cut.
-const CutBySnapLength = "the capture holds only the start of its packet"
+// Causes in PDU.Cut that several stages give.
+const (
+	CutBySnapLength = "the capture holds only the start of its packet"
+	CutByEnd        = "the capture lacks its end"
+	CutByMemory     = "the memory for unfinished messages was full"
+)
 
 // Protocol is a capture.Protocol with its place in the options.
 type Protocol struct {

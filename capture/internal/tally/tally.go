@@ -24,6 +24,11 @@ const (
 	SCTPFragment
 	OverLimit
 	MACsec
+	TCPControl
+	OtherTCP
+	TCPFragment
+	OtherHTTP
+	TLS
 	reasons
 )
 
@@ -41,6 +46,11 @@ var names = [reasons]string{
 	IPFragment:   "incomplete-ip",
 	SCTPFragment: "incomplete-sctp",
 	OverLimit:    "over-limit",
+	TCPControl:   "tcp-control",
+	OtherTCP:     "other-tcp",
+	TCPFragment:  "incomplete-tcp",
+	OtherHTTP:    "other-http",
+	TLS:          "tls",
 	MACsec:       "macsec",
 }
 
@@ -55,6 +65,10 @@ type File struct {
 	Passed         map[string]int // PDUs that the receiver only counted, by its reason
 	OtherPorts     Counts
 	OtherLinkTypes Counts
+	OtherTCPPorts  Counts
+	EncryptedPorts Counts
+	Encrypted      map[string]int // connections, by why they were not read
+	MissingOctets  int
 	MissingTSNs    int
 	Losses         int // separate occasions on which it evidently lacks packets
 	Drops          []Drop
@@ -104,8 +118,11 @@ type Counts map[uint16]int
 const maxCounted = 1024
 
 // Add counts one packet, unless too many other numbers have come first.
-func (c Counts) Add(key uint16) {
-	if len(c) < maxCounted || c[key] > 0 {
-		c[key]++
+func (c *Counts) Add(key uint16) {
+	if *c == nil {
+		*c = Counts{}
+	}
+	if len(*c) < maxCounted || (*c)[key] > 0 {
+		(*c)[key]++
 	}
 }

@@ -58,6 +58,9 @@ type wire struct {
 }
 
 func (c *Capture) packets(how Carriage) iter.Seq[packet] {
+	if c.recorded != nil {
+		return c.recorded
+	}
 	return func(yield func(packet) bool) {
 		w := wire{Carriage: how, sent: map[sender]counters{}}
 		frame, more := 0, true

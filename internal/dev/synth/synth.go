@@ -12,6 +12,7 @@
 package synth
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -29,6 +30,8 @@ type Capture struct {
 	first, now time.Duration
 	sent       []transmission
 	links      int
+	// recorded, if set, has finished frames in place of a story.
+	recorded iter.Seq[packet]
 }
 
 type transmission struct {

@@ -24,6 +24,7 @@ type Answer struct {
 var Workloads = []Workload{
 	{"haystack", haystack}, {"national", national}, {"fan-out", fanOut},
 	{"one-cell", oneCell}, {"probes", probes}, {"restart-storm", restartStorm}, {"all-at-fault", allAtFault}, {"short-links", shortLinks},
+	{"core", core}, {"tcp-scan", tcpScan},
 }
 
 var sixCells = []int{0, 1, 2, 3, 4, 5}

@@ -81,11 +81,16 @@ func (g *Group) Extent() string {
 
 func addUp(files []capture.File) capture.File {
 	all := capture.File{PDUs: map[string]int{}, Skipped: map[string]int{}, OtherPorts: map[uint16]int{}, OtherLinkTypes: map[uint16]int{}}
+	all.OtherTCPPorts, all.Encrypted, all.EncryptedPorts = map[uint16]int{}, map[string]int{}, map[uint16]int{}
 	for _, f := range files {
 		all.Packets, all.MissingTSNs = all.Packets+f.Packets, all.MissingTSNs+f.MissingTSNs
 		addCounts(all.PDUs, f.PDUs)
 		addCounts(all.Skipped, f.Skipped)
+		all.MissingOctets += f.MissingOctets
 		addCounts(all.OtherPorts, f.OtherPorts)
+		addCounts(all.OtherTCPPorts, f.OtherTCPPorts)
+		addCounts(all.Encrypted, f.Encrypted)
+		addCounts(all.EncryptedPorts, f.EncryptedPorts)
 		addCounts(all.OtherLinkTypes, f.OtherLinkTypes)
 	}
 	return all

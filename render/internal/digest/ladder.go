@@ -164,6 +164,8 @@ var kindWords = map[decode.Kind]string{
 	decode.SetupFailure: "setup refused", decode.UpdateResponse: "response", decode.UpdateFailure: "update refused",
 	decode.CUUpdate: "update", decode.CUUpdateResponse: "response", decode.CUUpdateFailure: "update refused",
 	decode.StatusRequest: "status query", decode.StatusResponse: "response", decode.Other: "other",
+	decode.Subscribe: "subscribe", decode.SubscribeResponse: "response", decode.Unsubscribe: "unsubscribe",
+	decode.UnsubscribeResponse: "response", decode.NotifyResponse: "response",
 }
 
 // Rungs yields the arrows between nodes that have lanes.
@@ -171,7 +173,7 @@ func (d *Ladder) Rungs() iter.Seq[Rung] {
 	return func(yield func(Rung) bool) {
 		for m := range d.report.Story() {
 			from, to := d.byNode[m.Sender], d.byNode[m.Receiver]
-			if from.index < 0 || to.index < 0 {
+			if from.index < 0 || to.index < 0 || m.SetAside == "other-leg" {
 				continue
 			}
 			what := words.Joined(" ", kindWords[m.Kind], words.When(m.Has(decode.FieldCancelAll), "all"), m.Warning.String(), words.When(m.SIB != 0, fmt.Sprintf("SIB%d", m.SIB)))

@@ -20,30 +20,34 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 	skipped := d.All.Skipped
 	add(skipped["esp"], "ESP packet", "", "IPsec hides what is inside. Capture behind the security gateway, or on the node itself.")
 	add(skipped["dtls"], "DTLS packet", "", "They are encrypted. Use the node's own trace, or capture behind the DTLS endpoint.")
+	spots = append(spots, d.encrypted()...)
 	ports := Commonest(d.All.OtherPorts)
 	if len(ports) > 0 && d.Totals.Messages == 0 {
 		names := words.Each(ports[:min(3, len(ports))], func(p uint16) string { return fmt.Sprint(p) })
 		add(skipped["other-sctp"], "SCTP packet", " on port "+words.Few(names, len(ports), 3),
 			fmt.Sprintf("They were not decoded. If that link carries warnings, name its protocol: -d sctp.port==%d,s1ap (or ngap, f1ap, w1ap, sbcap).", ports[0]))
 	}
+	spots = append(spots, d.unknownTCP()...)
 	types := Commonest(d.All.OtherLinkTypes)
 	if len(types) > 0 {
 		add(skipped["unknown-link-type"], "packet", fmt.Sprintf(" of the unknown link type %d", types[0]),
 			fmt.Sprintf("If they are bare PDUs from a node's trace, name the protocol: -d dlt==%d,s1ap (or ngap, f1ap, w1ap, sbcap).", types[0]))
 	}
 	add(skipped["snap-length"], "packet", " cut by the snap length", "Capture whole packets: tcpdump -s 0.")
-	add(skipped["incomplete-ip"]+skipped["incomplete-sctp"], "fragment", " of incomplete messages", "A filter by port drops IP fragments: filter with \"sctp\" alone.")
+	add(skipped["incomplete-ip"]+skipped["incomplete-sctp"]+skipped["incomplete-tcp"], "fragment", " of incomplete messages", "A filter by port drops IP fragments: filter by protocol and host, as in \"sctp or (tcp and host CBC)\".")
 	add(d.All.MissingTSNs, "SCTP chunk", " missing by their TSNs", "The capture dropped packets, or was filtered. Use a larger buffer (tcpdump -B), and tap every path.")
+	add(d.All.MissingOctets, "octet", " of TCP missing by their sequence numbers", "The capture dropped packets. Use a larger buffer (tcpdump -B), or filter by the CBC's address.")
 	add(skipped["over-limit"], "packet", " over a limit", "See the capture-gap findings.")
 	return spots
 }
 
 var (
-	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP"}
+	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP", "n50": "N50"}
 	skipWords      = map[string]string{
-		"not-ip": "not IP", "not-sctp": "not SCTP", "esp": "ESP", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
+		"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
 		"sctp-control": "SCTP without data", "other-sctp": "SCTP of other protocols", "repeated": "repeated", "snap-length": "cut short",
 		"malformed": "malformed", "incomplete-ip": "stray IP fragments", "incomplete-sctp": "stray SCTP fragments", "over-limit": "over a limit",
+		"tcp-control": "TCP without data", "other-tcp": "TCP of other protocols", "incomplete-tcp": "stray TCP segments", "other-http": "HTTP of other services", "tls": "TLS",
 	}
 )
 
@@ -51,7 +55,7 @@ var (
 func (d *Digest) Instead() (facts []Fact) {
 	seen := words.Each(Commonest(d.All.PDUs), func(p string) string { return words.Count(d.All.PDUs[p], ProtocolTitles[p]+" PDU") })
 	if len(seen) == 0 {
-		facts = append(facts, Fact{"Saw", "no S1AP, NGAP, F1AP, W1AP or SBc-AP at all"})
+		facts = append(facts, Fact{"Saw", "no S1AP, NGAP, F1AP, W1AP, SBc-AP, N50, CBSP or SABP at all"})
 	} else {
 		facts = append(facts, Fact{"Saw", words.And(seen) + ", none of a warning procedure"})
 	}

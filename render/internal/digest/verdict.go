@@ -48,6 +48,8 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	switch {
 	case parts != nil:
 		return strings.Join(parts, " "), true
+	case len(d.Warnings) == 0 && !filtered && d.unreadVerdict() != "":
+		return d.unreadVerdict(), false
 	case d.Totals.Messages == 0:
 		return "No public warning traffic was found.", false
 	case len(d.Warnings) == 0 && filtered:

@@ -42,6 +42,9 @@ func (e *encoder) file(f *capture.File) {
 	counts(e, "pdus", f.PDUs, true)
 	counts(e, "skipped", f.Skipped, true)
 	counts(e, "other_sctp_ports", f.OtherPorts, false)
+	counts(e, "other_tcp_ports", f.OtherTCPPorts, false)
+	counts(e, "encrypted_connections", f.Encrypted, false)
+	e.numberIf("missing_octets", f.MissingOctets, f.MissingOctets > 0)
 	counts(e, "unknown_link_types", f.OtherLinkTypes, false)
 	e.numberIf("missing_tsns", f.MissingTSNs, f.MissingTSNs > 0)
 }
@@ -129,6 +132,7 @@ func (e *encoder) message(m *track.MessageRow) {
 	if e.trees {
 		e.nested("tree", true, func() { e.ie(m.Tree()) })
 	}
+	e.envelope(m)
 }
 
 func (e *encoder) content(warningType, text, language, data string, shapes []decode.Shape) {

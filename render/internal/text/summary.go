@@ -231,7 +231,7 @@ func (t *text) next(d *digest.Digest) {
 		hints = append(hints, hint{run("--view nodes"), "the nodes that named themselves"})
 		fallthrough
 	case d.Totals.Messages == 0:
-		hints = append(hints, hint{"tcpdump -i any -s 0 -w alert.pcap sctp", "on a core node or the CBC"})
+		hints = append(hints, hint{"tcpdump -i any -s 0 -w alert.pcap sctp or tcp", "on a core node or the CBC"})
 	case len(d.Warnings) == 0:
 		hints = append(hints, hint{run("--view messages"), "each message"})
 	default:

@@ -37,6 +37,14 @@ func (x *Exchange) Response() *network.Message {
 // Accepted reports whether a relay took the request.
 func (x *Exchange) Accepted() bool { return x.Response() != nil && x.Answer.Accepted }
 
+// IsUndecided reports whether the answer leaves open if any AMF acts on the request.
+func (x *Exchange) IsUndecided() bool {
+	if x.Answer == nil || x.Answer.Envelope == nil {
+		return false
+	}
+	return x.Answer.Envelope.Outcome == decode.TimedOut || x.Answer.Envelope.Outcome == decode.TryAgain
+}
+
 // Copies is x and the same request to the same node through other links. It is
 // nil for a node with one link.
 func (x *Exchange) Copies() []*Exchange { return x.Round.byNode[x.Node()] }

@@ -12,13 +12,16 @@ import (
 // pairKey is what a response has in common with its request.
 type pairKey struct {
 	kind        decode.Kind
-	transaction uint16
+	transaction uint32
 	warning     WarningKey
 }
 
 func pairKeyOf(m *network.Message) (key pairKey, readable bool) {
 	if m.Traits().PairBy == network.ByTransaction {
-		return pairKey{kind: m.RequestKind(), transaction: m.TransactionID}, m.Has(decode.FieldTransaction)
+		return pairKey{kind: m.RequestKind(), transaction: uint32(m.TransactionID)}, m.Has(decode.FieldTransaction)
+	}
+	if m.Traits().PairBy == network.ByStream {
+		return pairKey{transaction: m.Envelope.Exchange}, true
 	}
 	return pairKey{kind: m.RequestKind(), warning: KeyOf(m)}, m.Has(network.Identity)
 }
@@ -57,6 +60,7 @@ func (o *openRequests) answer(m *network.Message, since int64) bool {
 	x := o.take(key, since, m.Epoch)
 	if x != nil {
 		x.Answer = m
+		x.Mismatched = m.Envelope != nil && m.Has(network.Identity) && x.Request.Has(network.Identity) && KeyOf(m) != KeyOf(x.Request)
 	}
 	return x != nil
 }

@@ -47,7 +47,7 @@ func (set *Set) pair() {
 		set.pairRefusal(o)
 	}
 	for _, o := range orphans {
-		if !set.pairMisfit(o) {
+		if o.Link.PairBy == network.ByStream || !set.pairMisfit(o) {
 			set.Orphans = append(set.Orphans, o.Message)
 		}
 	}

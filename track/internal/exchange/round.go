@@ -69,7 +69,7 @@ func (r *Round) Accepted() bool { return slices.ContainsFunc(r.Exchanges, (*Exch
 // MayBeAccepted also counts a relay whose answer is not known.
 func (r *Round) MayBeAccepted() bool {
 	return slices.ContainsFunc(r.Exchanges, func(x *Exchange) bool {
-		return x.Accepted() || x.Answer == nil || x.Response() != nil && !x.Answer.Has(decode.FieldCause)
+		return x.Accepted() || x.Answer == nil || x.Response() != nil && !x.Answer.Has(decode.FieldCause) || x.IsUndecided()
 	})
 }
 

@@ -18,6 +18,10 @@ func (r *replay) onRelayResponse(x *exchange.Exchange) {
 	}
 	write := x.Request.Kind == decode.WriteRequest
 	switch {
+	case x.IsUndecided() && write:
+		for _, l := range r.waitingFor(x, x.Answer.At) {
+			r.apply(l, WriteUnanswered, causedBy(x.Answer))
+		}
 	case !x.Answer.Accepted && write:
 		r.refuse(x)
 	case !x.Answer.Accepted:

@@ -155,7 +155,9 @@ func sameNode(l *Link, candidates []*Node) *Node {
 // survey notes what a message shows of its sender, for use with hindsight.
 func (net *Network) survey(m *Message) {
 	n := m.Sender()
-	n.addAddress(m.Src().Addr())
+	if m.Envelope == nil { // or it may be a proxy's
+		n.addAddress(m.Src().Addr())
+	}
 	if m.NodeName != "" {
 		n.Name = m.NodeName
 	}

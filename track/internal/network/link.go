@@ -36,7 +36,12 @@ func (net *Network) connect() {
 	var current [maxProtocols]map[*capture.Association]*Link
 	var l *Link
 	var latest *capture.Association
+	roads := findRoads(net.Messages)
 	for _, m := range net.Messages {
+		if m.Envelope != nil {
+			net.connectOver(roads[m], m)
+			continue
+		}
 		association := m.Association()
 		if association != latest || l.Protocol != m.Protocol {
 			l = current[m.Protocol][association]
@@ -47,16 +52,25 @@ func (net *Network) connect() {
 			l = nil
 		}
 		if l == nil {
-			l = &Link{Traits: m.Traits(), Number: int32(len(net.Links)), first: m, until: math.MaxInt64}
+			l = net.newLink(m)
 			lists.Put(&current[m.Protocol], association, l)
-			net.Links = lists.AppendDoubling(net.Links, l)
 		}
-		m.Link = l
-		l.observe(m)
-		net.noteNID(m)
-		if m.Kind.IsWarning() {
-			net.warningMessages[m.Protocol]++
-		}
+		net.carry(l, m)
+	}
+}
+
+func (net *Network) newLink(first *Message) *Link {
+	l := &Link{Traits: first.Traits(), Number: int32(len(net.Links)), first: first, until: math.MaxInt64}
+	net.Links = lists.AppendDoubling(net.Links, l)
+	return l
+}
+
+func (net *Network) carry(l *Link, m *Message) {
+	m.Link = l
+	l.observe(m)
+	net.noteNID(m)
+	if m.Kind.IsWarning() {
+		net.warningMessages[m.Protocol]++
 	}
 }
 

@@ -12,6 +12,9 @@ type Message struct {
 	At   int64
 	Link *Link
 	Ref  Ref
+	// Kind is that of its body, unless it is set aside.
+	Kind  decode.Kind
+	Aside Aside
 }
 
 // Ref is a message's place in Network.Messages, from 1. What exists by the
@@ -58,7 +61,7 @@ func (m *Message) GoesDown() bool {
 	if m.Kind == decode.ErrorIndication {
 		return m.Link.oriented && m.Src().IsValid() && m.Src() == m.Link.UpperEnd
 	}
-	return m.Kind.IsDownward()
+	return m.Body.Kind.IsDownward()
 }
 
 // FollowsRequests reports whether its link has carried any request before.
@@ -93,6 +96,7 @@ type Log struct {
 func (log *Log) Add(decoded decode.Message) {
 	m, number := log.messages.Add()
 	m.Message = decoded
+	m.Kind = decoded.Kind
 	m.At = decoded.Time
 	m.Ref = Ref(number)
 	log.disordered = log.disordered || decoded.Time < log.latest

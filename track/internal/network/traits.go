@@ -42,6 +42,8 @@ type Pairing uint8
 const (
 	ByWarning Pairing = iota
 	ByTransaction
+	// ByStream is HTTP's: a request and its answer have the same Envelope.Exchange.
+	ByStream
 )
 
 // Traits are the ways of one protocol. Code asks for a trait, never for a protocol.
@@ -67,6 +69,7 @@ type Traits struct {
 // AllTraits has a row for each protocol, from the CBC down.
 var AllTraits = []*Traits{
 	{Protocol: decode.SBcAP, Hop: CBC, UpperRole: "CBC", LowerRole: "MME", Cells: Relayed},
+	{Protocol: decode.N50, Hop: CBC, UpperRole: "CBCF", LowerRole: "AMF", Cells: Relayed, PairBy: ByStream, FiveGS: true},
 	{Protocol: decode.S1AP, Hop: Core, UpperRole: "MME", LowerRole: "eNB", Cells: Picked},
 	{Protocol: decode.NGAP, Hop: Core, UpperRole: "AMF", LowerRole: "NG-RAN node", Cells: Picked, FiveGS: true},
 	{Protocol: decode.F1AP, Hop: DU, UpperRole: "gNB-CU", LowerRole: "gNB-DU", Cells: Addressed, PairBy: ByTransaction, CarriesSIBs: true, Notifies: true},

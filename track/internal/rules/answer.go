@@ -37,8 +37,8 @@ var noResponse = Rule{
 // answerDue cites the clauses that ask for a response. None gives a time.
 func answerDue(note string) Clauses {
 	return Clauses{
-		decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2" + note,
-		decode.S1AP:  "TS 36.413 §8.12.1.2, §8.12.2.2" + note, decode.NGAP: "TS 38.413 §8.9.1.2, §8.9.2.2" + note,
+		decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2" + note, decode.N50: n50Transfer + note,
+		decode.S1AP: "TS 36.413 §8.12.1.2, §8.12.2.2" + note, decode.NGAP: "TS 38.413 §8.9.1.2, §8.9.2.2" + note,
 		decode.F1AP: "TS 38.473 §8.5.1.2, §8.5.2.2" + note, decode.W1AP: likeF1,
 	}
 }
@@ -85,10 +85,10 @@ var unexpectedResponse = Rule{
 var responseMismatch = Rule{
 	ID: "response-mismatch", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: Ours + ", after TS 29.168 §4.3.3.2",
-		decode.S1AP:  "TS 36.413 §8.12.2.2 for a cancel; for a write, " + Ours,
-		decode.NGAP:  "TS 38.413 §8.9.2.2 for a cancel; for a write, " + Ours,
-		decode.F1AP:  "TS 38.473 §9.3.1.23", decode.W1AP: likeF1,
+		decode.SBcAP: Ours + ", after TS 29.168 §4.3.3.2", decode.N50: "TS 29.518 §6.1.6.2.46",
+		decode.S1AP: "TS 36.413 §8.12.2.2 for a cancel; for a write, " + Ours,
+		decode.NGAP: "TS 38.413 §8.9.2.2 for a cancel; for a write, " + Ours,
+		decode.F1AP: "TS 38.473 §9.3.1.23", decode.W1AP: likeF1,
 	},
 	Title:  "A response names something other than its request",
 	Fires:  "A response fits no request, but exactly one of that procedure is open on that association and gets no other answer. It is taken to answer that one.",

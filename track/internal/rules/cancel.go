@@ -89,8 +89,8 @@ func (p *Pass) othersMayStop(request *network.Message, mayBeOlder bool) bool {
 var cancelAllCount = Rule{
 	ID: "cancel-all-count", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: "TS 36.413 §8.12.2.2, whose list the MME relays",
-		decode.S1AP:  cancelClauses[decode.S1AP], decode.NGAP: cancelClauses[decode.NGAP],
+		decode.SBcAP: "TS 36.413 §8.12.2.2, whose list the MME relays", decode.N50: "TS 38.413 §8.9.2.2, whose list the AMF relays",
+		decode.S1AP: cancelClauses[decode.S1AP], decode.NGAP: cancelClauses[decode.NGAP],
 		decode.F1AP: cancelClauses[decode.F1AP], decode.W1AP: likeF1,
 	},
 	Title:  "The answer to a cancel-all has a count",

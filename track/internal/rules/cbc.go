@@ -12,9 +12,9 @@ var cbcRules = []*Rule{&requestRejected, &unknownTrackingArea}
 
 var requestRejected = Rule{
 	ID: "request-rejected", Severity: Error,
-	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.3, §4.3.3A.3"},
-	Title:   "An MME refused a request",
-	Fires:   "The cause in a response is not \"message accepted\". Only info, and once, for a Stop with an identifier outside 4352–6399 that was never written: CBCs probe their links so.",
+	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.3, §4.3.3A.3", decode.N50: "TS 29.518 §6.1.3.8.4.2.2"},
+	Title:   "An MME or AMF refused a request",
+	Fires:   "The cause in a response is not \"message accepted\", or on N50 its status is an error. A redirection or refused stream that is not tried again is not certain. Only info, and once, for a Stop with an identifier outside 4352–6399 that was never written: CBCs probe their links so.",
 	Effect:  "That MME forwards nothing. Unless another of its pool accepted, the warning is not started, or not stopped.",
 	Causes:  "Tracking areas that the MME does not serve; warning broadcast not licensed or not running; overload; a faulty request.",
 	Check:   "Read the cause, and see in the report what the other MMEs answered.",
@@ -25,6 +25,10 @@ var requestRejected = Rule{
 		if p.answersProbe(m) {
 			p.find(m).as(Info).once("probe").say("%s refuses a Stop for %s with the cause %q. That is no warning's identifier: the CBC is probing its link, and further probes are not reported",
 				m.Sender(), p.WarningOf(m), m.Cause)
+			return
+		}
+		if m.Envelope != nil {
+			p.reportNotAccepted(m)
 			return
 		}
 		details := ""
@@ -50,8 +54,8 @@ func (p *Pass) answersProbe(m *network.Message) bool {
 
 var unknownTrackingArea = Rule{
 	ID: "unknown-tracking-area", Severity: Warning,
-	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.4.3.6"},
-	Title:   "An MME does not know some of the tracking areas",
+	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.4.3.6", decode.N50: "TS 29.518 §6.1.6.2.46"},
+	Title:   "An MME or AMF does not know some of the tracking areas",
 	Fires:   "A response lists unknown tracking areas.",
 	Effect:  "That MME forwards nothing for them. Unless another MME serves them, people there are not warned.",
 	Causes:  "A CBC whose map of the network is out of date, or that sends every area to every MME; all sites of an area cut off from the MME.",

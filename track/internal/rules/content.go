@@ -16,8 +16,8 @@ var contentRules = []*Rule{&neverBroadcast, &concurrentIndicator, &warningDispla
 var neverBroadcast = Rule{
 	ID: "never-broadcast", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: "TS 36.413 §8.12.1.3, which the eNB applies to what the MME relays",
-		decode.S1AP:  "TS 36.413 §8.12.1.3", decode.NGAP: "TS 38.413 §8.9.1.4",
+		decode.SBcAP: "TS 36.413 §8.12.1.3, which the eNB applies to what the MME relays", decode.N50: "TS 38.413 §8.9.1.3, which the node applies to what the AMF relays",
+		decode.S1AP: "TS 36.413 §8.12.1.3", decode.NGAP: "TS 38.413 §8.9.1.4",
 		decode.F1AP: Ours + ", after TS 38.413 §8.9.1.4", decode.W1AP: Ours + ", after TS 38.413 §8.9.1.4",
 	},
 	Title:  "Period and count forbid broadcasting the text",
@@ -46,7 +46,7 @@ func forbidsText(m *network.Message) bool {
 
 var concurrentIndicator = Rule{
 	ID: "concurrent-indicator", Severity: Warning,
-	Clauses: Clauses{decode.SBcAP: "TS 23.041 §9.3.32", decode.S1AP: "TS 23.041 §9.3.32", decode.NGAP: "TS 23.041 §9.3.32"},
+	Clauses: Clauses{decode.SBcAP: "TS 23.041 §9.3.32", decode.N50: "TS 23.041 §9.3.32", decode.S1AP: "TS 23.041 §9.3.32", decode.NGAP: "TS 23.041 §9.3.32"},
 	Title:   "The concurrent indicator does not fit the kind of warning",
 	Fires:   "An ETWS request has the indicator, or another request lacks it.",
 	Effect:  "Without it, a warning pushes all others off the air. With it, an ETWS warning does not replace the one that it updates.",
@@ -68,8 +68,8 @@ var concurrentIndicator = Rule{
 var warningDisplaced = Rule{
 	ID: "warning-displaced", Severity: Warning,
 	Clauses: Clauses{
-		decode.SBcAP: Ours + "; the replacing is by TS 36.413 §8.12.1.2",
-		decode.S1AP:  Ours + "; the replacing is by TS 36.413 §8.12.1.2", decode.NGAP: Ours + "; the replacing is by TS 38.413 §8.9.1.2",
+		decode.SBcAP: Ours + "; the replacing is by TS 36.413 §8.12.1.2", decode.N50: Ours + "; the replacing is by " + ngapWrite,
+		decode.S1AP: Ours + "; the replacing is by TS 36.413 §8.12.1.2", decode.NGAP: Ours + "; the replacing is by TS 38.413 §8.9.1.2",
 		decode.F1AP: Ours + "; the replacing is by TS 38.473 §8.5.1.2", decode.W1AP: likeF1,
 	},
 	Title:  "One warning pushed another off the air",
@@ -98,8 +98,8 @@ var warningDisplaced = Rule{
 var emptyWarning = Rule{
 	ID: "empty-warning", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: Ours + ", after TS 36.413 §8.12.1.2",
-		decode.S1AP:  Ours + ", after TS 36.413 §8.12.1.2", decode.NGAP: Ours + ", after TS 38.413 §8.9.1.2",
+		decode.SBcAP: Ours + ", after TS 36.413 §8.12.1.2", decode.N50: Ours + ", after " + ngapWrite,
+		decode.S1AP: Ours + ", after TS 36.413 §8.12.1.2", decode.NGAP: Ours + ", after TS 38.413 §8.9.1.2",
 	},
 	Title:  "A request has nothing to broadcast",
 	Fires:  "A write request has neither a warning type nor contents.",
@@ -120,7 +120,7 @@ const contentClauses = "TS 23.041 §9.3.35, §9.3.20, §9.3.24, §9.3.63; TS 23.
 var malformedContent = Rule{
 	ID: "malformed-content", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: contentClauses, decode.S1AP: contentClauses, decode.NGAP: contentClauses,
+		decode.SBcAP: contentClauses, decode.N50: contentClauses, decode.S1AP: contentClauses, decode.NGAP: contentClauses,
 		decode.F1AP: contentClauses + "; TS 38.331 §6.3.1", decode.W1AP: contentClauses + "; TS 36.331 §6.3.1",
 	},
 	Title:  "The text, warning type, geo-fence or SIB is not well formed",

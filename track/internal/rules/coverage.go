@@ -15,7 +15,7 @@ var coverageRules = []*Rule{&missingCompletedList, &cellNotStarted, &cellOutside
 var missingCompletedList = Rule{
 	ID: "missing-completed-area-list", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: "TS 29.168 §4.3.3C.1", decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
+		decode.SBcAP: "TS 29.168 §4.3.3C.1", decode.N50: n50Notify, decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
 		decode.F1AP: Ours + ", after " + ngapWrite, decode.W1AP: Ours + ", after " + ngapWrite,
 	},
 	Title:  "A node answered without confirming any cell",
@@ -144,7 +144,7 @@ var cellNotStarted = Rule{
 var cellOutsideArea = Rule{
 	ID: "cell-outside-area", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: Ours + ", after " + s1apWrite, decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
+		decode.SBcAP: Ours + ", after " + s1apWrite, decode.N50: Ours + ", after " + ngapWrite, decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
 		decode.F1AP: Ours + ", after " + ngapWrite, decode.W1AP: Ours + ", after " + ngapWrite,
 	},
 	Title:  "A node started a warning where it was not asked to",

@@ -18,7 +18,7 @@ const fenceClause = Ours + ", after TS 23.041 §9.3.63"
 
 var fenceNotCovered = Rule{
 	ID: "fence-not-covered", Severity: Warning,
-	Clauses: Clauses{decode.SBcAP: fenceClause, decode.S1AP: fenceClause, decode.NGAP: fenceClause},
+	Clauses: Clauses{decode.SBcAP: fenceClause, decode.N50: fenceClause, decode.S1AP: fenceClause, decode.NGAP: fenceClause},
 	Title:   "The request left out cells inside its geo-fence",
 	Fires:   "With --cells: a cell that is in service stands inside a warning's geo-fence, no request for the warning covers it, and nothing confirms it. Only cells of a network and generation that the requests address are judged. Certain only if the cell's own node is in the capture and was sent the warning: another may have got a list that was not tapped.",
 	Effect:  "A geo-fence only silences phones outside it. Phones in these cells hear nothing, though the sender meant them.",

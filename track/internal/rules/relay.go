@@ -17,7 +17,7 @@ var relayRules = []*Rule{&notForwarded, &changedInRelay, &overstatedCompletion, 
 
 var notForwarded = Rule{
 	ID: "not-forwarded", Severity: Error,
-	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2", decode.NGAP: Ours + ", after " + ngapWrite + ", §8.9.2.2"},
+	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2", decode.N50: n50Transfer, decode.NGAP: Ours + ", after " + ngapWrite + ", §8.9.2.2"},
 	Title:   "A request was accepted and not passed on",
 	Fires:   "A write or cancel that is no repeat is accepted on one hop and absent from the next, where the capture shows a connected node of that area and outlasts the timeout. For a CU, accepted means that it reported the DU's cells upward.",
 	Effect:  "The sender believes that it is done, but the warning is not started, or not stopped, at these nodes.",
@@ -134,7 +134,7 @@ func changesArea(above, below *network.Scope) bool {
 
 var overstatedCompletion = Rule{
 	ID: "overstated-completion", Severity: Error,
-	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3C.1", decode.NGAP: "TS 38.413 §9.3.1.43"},
+	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3C.1", decode.N50: n50Notify, decode.NGAP: "TS 38.413 §9.3.1.43"},
 	Title:   "A relay reported success that the hop below did not",
 	Fires:   "A cell is reported upward as started that the hop below shows as not-started.",
 	Effect:  "People in the cell are not warned, and the operator's own statistics say that they were.",

@@ -12,7 +12,7 @@ var restartRules = []*Rule{&pwsFailure, &notReloaded, &staleReload}
 var pwsFailure = Rule{
 	ID: "pws-failure", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: "TS 29.168 §4.3.3F", decode.S1AP: "TS 36.413 §8.12.4", decode.NGAP: "TS 38.413 §8.9.4",
+		decode.SBcAP: "TS 29.168 §4.3.3F", decode.N50: n50Notify, decode.S1AP: "TS 36.413 §8.12.4", decode.NGAP: "TS 38.413 §8.9.4",
 		decode.F1AP: "TS 38.473 §8.5.4", decode.W1AP: likeF1,
 	},
 	Title:  "A node reported that cells cannot broadcast warnings",
@@ -43,8 +43,8 @@ var pwsFailure = Rule{
 var notReloaded = Rule{
 	ID: "not-reloaded", Severity: Error,
 	Clauses: Clauses{
-		decode.SBcAP: "TS 29.168 §4.3.3E.2" + ownWindow,
-		decode.S1AP:  "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.32" + ownWindow,
+		decode.SBcAP: "TS 29.168 §4.3.3E.2" + ownWindow, decode.N50: "TS 23.041 §9.1.3.5.2" + ownWindow,
+		decode.S1AP: "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.32" + ownWindow,
 		decode.F1AP: "TS 38.473 §8.5.3, TS 23.041 §9.2.32" + ownWindow, decode.W1AP: likeF1,
 	},
 	Title:  "A restarted cell did not get its warning back",

@@ -40,7 +40,7 @@ type Rule struct {
 }
 
 // All has every rule, family by family.
-var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, relayRules)
+var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, n50Rules, relayRules)
 
 // Clauses has, for each protocol to which a rule applies, the clause behind it.
 type Clauses map[decode.Protocol]string
@@ -70,5 +70,6 @@ func errorHandling(clause, sbcap string) Clauses {
 		decode.F1AP:  "TS 38.473 §10, TS 38.413 §" + clause,
 		decode.W1AP:  likeF1,
 		decode.SBcAP: "TS 29.168 §" + sbcap,
+		decode.N50:   "TS 38.413 §" + clause + ", which the node applies to what the AMF relays",
 	}
 }
