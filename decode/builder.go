@@ -24,7 +24,7 @@ type scratch struct {
 	area     Area
 	group    uint16 // the area that cells are being listed under
 	reported bool
-	tac      uint64
+	tac      uint64 // or LAC
 	node     Node
 	inner    nested // the last unconstrained octet string
 
@@ -35,6 +35,11 @@ type scratch struct {
 	// earlier finds the segment that comes before one, on W1.
 	earlier   func(*segment) *segment
 	diagnosis diagnosis
+
+	// CBSP only.
+	length, pageCount, pagesRead int
+	pageLength, form             uint8
+	ci                           uint16
 }
 
 // nested is an encoding inside an octet string.

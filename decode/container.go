@@ -39,10 +39,14 @@ func (w *walker) container(least uint64, rows []ieSpec) {
 		case unread && (i >= done.next || done.misordered || row.presence == mandatory):
 			w.b.unknown |= row.field
 		case row.presence == mandatory:
-			w.b.unknown |= row.field
-			w.judge(MissingIE, "%s is absent; it is mandatory", w.b.spec.describe(row))
+			w.missing(row)
 		}
 	}
+}
+
+func (w *walker) missing(row *ieSpec) {
+	w.b.unknown |= row.field
+	w.judge(MissingIE, "%s is absent; it is mandatory", w.b.spec.describe(row))
 }
 
 // field reads one IE, and returns its row if it has one.

@@ -1,6 +1,7 @@
 // Package decode reads the PDUs of the public warning procedures of S1AP, NGAP,
-// F1AP, W1AP and SBc-AP into one protocol-neutral Message, and on request into
-// a tree of IEs. It records what is wrong with a PDU, and judges nothing.
+// F1AP, W1AP, SBc-AP, CBSP and SABP into one protocol-neutral Message, and on
+// request into a tree of IEs. It records what is wrong with a PDU, and judges
+// nothing.
 //
 // One walker reads all protocols. They differ only in their tables.
 package decode
@@ -12,7 +13,7 @@ import (
 	"github.com/pwsdump/pwsdump/capture"
 )
 
-// Protocols describes the five protocols to capture.Read.
+// Protocols describes the protocols to capture.Read.
 func Protocols() []capture.Protocol {
 	var all []capture.Protocol
 	for i := range protocols {
@@ -27,12 +28,16 @@ func Protocols() []capture.Protocol {
 		if Protocol(i) == W1AP {
 			wanted = mayBeW1Warning
 		}
-		all = append(all, capture.Protocol{Name: p.name, PPID: p.ppid, Port: p.port, LinkTypes: p.linkTypes, Wanted: wanted})
-		if described := &all[len(all)-1]; Protocol(i) != W1AP {
-			described.Size, described.Clean = p.outerSize, p.isClean
-		} else { // it has F1AP's shape, and no numbers to tell it by
+		described := capture.Protocol{Name: p.name, PPID: p.ppid, Port: p.port, LinkTypes: p.linkTypes, Wanted: wanted, Framing: p.framing()}
+		switch Protocol(i) {
+		case W1AP: // it has F1AP's shape, and no numbers to tell it by
 			described.Size = protocols[F1AP].outerSize
+		case CBSP:
+			described.Size, described.Clean = p.sizeIfBegun, p.isClean
+		default:
+			described.Size, described.Clean = p.outerSize, p.isClean
 		}
+		all = append(all, described)
 	}
 	return all
 }
@@ -41,6 +46,8 @@ func Protocols() []capture.Protocol {
 type Decoder struct {
 	// Lean saves memory for a caller that needs neither Body.Bytes nor Body.Tree.
 	Lean bool
+	// Others keeps the messages of kind Other, which are otherwise only counted.
+	Others bool
 
 	walker   walker
 	builder  builder
@@ -120,11 +127,17 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 		return d.latest, false
 	}
 	d.latest = d.decode(spec, pdu)
-	d.requests[key] = d.latest
+	if d.latest != nil {
+		d.requests[key] = d.latest
+	}
 	return d.latest, true
 }
 
+// decode returns nil for a message that is only counted.
 func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
+	if !d.Others && d.passesOver(spec, pdu) {
+		return nil
+	}
 	// Requests are compared by their bytes. Any other message is decoded in a
 	// copy too, since blanking writes to it.
 	transient := d.Lean && spec.kind != WriteRequest && spec.kind != CancelRequest
@@ -142,4 +155,23 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 		d.builder.raw = nil
 	}
 	return d.storage.keep(&d.builder)
+}
+
+// passesOver counts what a CBC and a controller say beside warnings. It reads
+// in a copy that is used again, so that a day of such traffic costs no memory.
+func (d *Decoder) passesOver(spec *messageSpec, pdu *capture.PDU) bool {
+	if !spec.protocol.HasController() {
+		return false
+	}
+	if spec.kind == Other {
+		pdu.Skip(SkippedUpkeep)
+		return true
+	}
+	d.scratch = append(d.scratch[:0], pdu.Data...)
+	d.builder.reset(spec, d.scratch, pdu.Cut)
+	d.walker.message(&d.builder, nil)
+	if d.builder.Kind == Other {
+		pdu.Skip(SkippedBroadcast)
+	}
+	return d.builder.Kind == Other
 }

@@ -25,10 +25,26 @@ var (
 	duDiagnostics = diagnostics(triggers, maybe("Transaction ID", integer(0, 255).ext().into(func(b *builder, v uint64) {
 		b.details().Diagnostics.TransactionID, b.Diagnostics.NamesTransaction = uint16(v), true
 	})))
+
+	faultyCriticality = is("IE Criticality", enum(criticalities...).into(func(b *builder, v uint64) {
+		b.diagnosis.ies = append(b.diagnosis.ies, faultyIE{criticality: v, fault: "at fault"})
+	}))
+	faultyID    = is("IE ID", integer(0, 65535).into(func(b *builder, v uint64) { b.diagnosis.last().id = int(v) }))
+	typeOfError = is("Type of Error", errorTypes.into(func(b *builder, v uint64) { b.diagnosis.last().fault = errorTypes.nameOf(v) }))
 )
 
+func (d *diagnosis) last() *faultyIE {
+	if len(d.ies) == 0 { // a repeated IE is read apart from its item
+		return &faultyIE{}
+	}
+	return &d.ies[len(d.ies)-1]
+}
+
 func diagnostics(triggers []string, more ...part) *typ {
-	last := func(b *builder) *faultyIE { return &b.diagnosis.ies[len(b.diagnosis.ies)-1] }
+	return diagnosticsOf(triggers, item(faultyCriticality, faultyID, typeOfError), more...)
+}
+
+func diagnosticsOf(triggers []string, faulty *typ, more ...part) *typ {
 	return item(slices.Concat([]part{
 		maybe("Procedure Code", integer(0, 255).into(func(b *builder, v uint64) {
 			b.diagnosis.procedure, b.diagnosis.hasProcedure = int(v), true
@@ -36,13 +52,7 @@ func diagnostics(triggers []string, more ...part) *typ {
 		maybe("Triggering Message", enum(triggers...).into(func(b *builder, v uint64) { b.diagnosis.trigger = int(v) })),
 		maybe("Procedure Criticality", enum(criticalities...)),
 	}, more, []part{
-		maybe("IEs", list(256, is("item", item(
-			is("IE Criticality", enum(criticalities...).into(func(b *builder, v uint64) {
-				b.diagnosis.ies = append(b.diagnosis.ies, faultyIE{criticality: v})
-			})),
-			is("IE ID", integer(0, 65535).into(func(b *builder, v uint64) { last(b).id = int(v) })),
-			is("Type of Error", errorTypes.into(func(b *builder, v uint64) { last(b).fault = errorTypes.nameOf(v) })),
-		)))),
+		maybe("IEs", list(256, is("item", faulty))),
 	})...)
 }
 

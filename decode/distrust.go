@@ -1,12 +1,16 @@
 package decode
 
-import "github.com/pwsdump/pwsdump/internal/ident"
+import (
+	"slices"
+
+	"github.com/pwsdump/pwsdump/internal/ident"
+)
 
 // identities is how many of each a message has named so far.
-type identities struct{ cells, areas, route, unknownAreas, emptyNodes int }
+type identities struct{ cells, areas, route, unknownAreas, emptyNodes, failures int }
 
 func (b *builder) named() identities {
-	return identities{len(b.Cells), len(b.Areas), len(b.Route), len(b.UnknownAreas), len(b.EmptyNodes)}
+	return identities{len(b.Cells), len(b.Areas), len(b.Route), len(b.UnknownAreas), len(b.EmptyNodes), len(b.Failures)}
 }
 
 // distrust takes back what a malformed IE cannot be trusted to have named: its
@@ -22,6 +26,7 @@ func (b *builder) distrust(before identities) {
 	}
 	d := b.details()
 	d.Route, d.UnknownAreas = whilePlausible(d.Route, before.route), whilePlausible(d.UnknownAreas, before.unknownAreas)
+	d.Failures = slices.DeleteFunc(d.Failures, func(f CellFailure) bool { return !f.Cell.PLMN().IsValid() || !f.Area.PLMN().IsValid() })
 	d.EmptyNodes = d.EmptyNodes[:before.emptyNodes]
 	if b.field == FieldNode && !d.Node.PLMN.IsValid() {
 		d.Node = Node{}

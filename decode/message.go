@@ -159,6 +159,10 @@ const (
 	fieldCoding
 	fieldSystemInformation
 	fieldMoreSIBs
+	fieldCategory
+	fieldPageCount
+	fieldPaging
+	fieldNoContents
 )
 
 // Message is one decoded PDU.
@@ -190,6 +194,7 @@ type Body struct {
 type cellReport struct {
 	broadcasts uint16
 	area       uint16 // its place in Areas, from 1
+	info       CountInfo
 }
 
 // Details is what most messages do not have. It is never nil.
@@ -225,6 +230,18 @@ type Details struct {
 	// SBc-AP's routing list, unknown tracking areas, and nodes without a list.
 	Route, UnknownAreas []Area
 	EmptyNodes          []Node
+
+	// OldSerial is the warning that a CBSP or SABP write replaces. In a kill or a
+	// status query, the Old Serial Number is Serial.
+	OldSerial   uint16
+	periodUnits uint16
+	Channel     Channel
+	// DataLost is set if restarted cells hold no warnings. Emergency is set if
+	// a restart or failure is about primary notifications, and not about texts.
+	DataLost, Emergency bool
+	// WarningPeriod is how many seconds a primary notification lasts, or 0 until it is killed.
+	WarningPeriod uint32
+	Failures      []CellFailure
 
 	// Cause is in words. Accepted is SBc-AP's cause 0.
 	Cause    string

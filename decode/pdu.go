@@ -20,20 +20,16 @@ func describeOutcome(b *builder, _ uint64) string {
 // message reads a whole PDU into b, and into root if that is not nil.
 func (w *walker) message(b *builder, root *IE) {
 	*w = walker{r: per.NewReader(b.raw), b: b, node: root, failPath: w.failPath[:0]}
-	w.walk(&outcomePart)
-	w.walk(&procedurePart)
-	// A criticality that is not valid would stop the reader for no good reason.
-	peek := w.r
-	if peek.Bits(2) < uint64(len(criticalities)) {
-		w.walk(&criticalityPart)
+	var outer per.Reader
+	if b.Protocol == CBSP {
+		inner := w.cbspHeader()
+		outer, w.r = w.r, inner
+		w.elements(b.spec, outer.Err() == nil)
 	} else {
-		w.r = peek
-		w.defect(Malformed, root, "the procedure's criticality is 3; reject, ignore or notify was due")
+		inner := w.header()
+		outer, w.r = w.r, inner
+		w.body(b.spec)
 	}
-	inner := w.r.Open()
-	outer := w.r
-	w.r = inner
-	w.body(b.spec)
 
 	left := w.r.Left()/8 + len(bytes.TrimRight(outer.Octets(outer.Left()/8), "\x00"))
 	switch {
@@ -55,6 +51,21 @@ func (w *walker) message(b *builder, root *IE) {
 	w.interpret()
 }
 
+// header reads what comes before a PDU's message, and returns a reader of that.
+func (w *walker) header() per.Reader {
+	w.walk(&outcomePart)
+	w.walk(&procedurePart)
+	// A criticality that is not valid would stop the reader for no good reason.
+	peek := w.r
+	if peek.Bits(2) < uint64(len(criticalities)) {
+		w.walk(&criticalityPart)
+	} else {
+		w.r = peek
+		w.defect(Malformed, w.node, "the procedure's criticality is 3; reject, ignore or notify was due")
+	}
+	return w.r.Open()
+}
+
 func (w *walker) body(spec *messageSpec) {
 	extended := w.r.Flag()
 	// Where the flag could not be read, the extensions are unknown, not absent.
@@ -71,8 +82,14 @@ func (w *walker) body(spec *messageSpec) {
 // interpret derives what needs more than one IE.
 func (w *walker) interpret() {
 	b := w.b
+	if b.Protocol == CBSP && b.Kind == ErrorIndication {
+		b.nameRefused()
+	}
+	if b.Protocol.HasController() {
+		b.interpretController()
+	}
 	switch {
-	case b.Kind == WriteRequest:
+	case b.spec.kind == WriteRequest:
 		if b.Has(fieldLongPeriod) { // TS 36.413 §8.12.1.2
 			b.details().Period, b.present, b.unknown = b.longPeriod, b.present|FieldPeriod, b.unknown&^FieldPeriod
 		} else if !b.Lacks(fieldLongPeriod) {

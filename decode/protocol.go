@@ -8,8 +8,13 @@ type protocolSpec struct {
 	linkTypes   []uint16 // of srsRAN's traces
 	// outcomeShift moves the PDU's choice index to the low bits of its first octet.
 	outcomeShift uint
-	messages     []*messageSpec
-	byCode       [outcomes][256]*messageSpec
+	// byType is set if the first octet alone tells the message.
+	byType bool
+	// size frames the PDUs of a protocol that runs on TCP.
+	size     func(data []byte) int
+	tcpPort  uint16
+	messages []*messageSpec
+	byCode   [outcomes][256]*messageSpec
 }
 
 // The alternatives of a PDU.
@@ -27,8 +32,8 @@ var protocols = indexed([]protocolSpec{
 	W1AP:  {name: "w1ap", title: "W1AP", ppid: 73, port: 37472, messages: w1apMessages},
 	SBcAP: {name: "sbcap", title: "SBc-AP", ppid: 24, port: 29168, outcomeShift: 5, messages: sbcapMessages},
 	N50:   {name: "n50", title: "N50"},
-	CBSP:  {name: "cbsp", title: "CBSP"},
-	SABP:  {name: "sabp", title: "SABP"},
+	CBSP:  {name: "cbsp", title: "CBSP", tcpPort: 48049, size: cbspSize, byType: true, messages: cbspMessages},
+	SABP:  {name: "sabp", title: "SABP", tcpPort: 3452, size: sabpSize, ppid: 31, outcomeShift: 5, messages: sabpMessages},
 })
 
 func indexed(all []protocolSpec) []protocolSpec {
@@ -36,7 +41,7 @@ func indexed(all []protocolSpec) []protocolSpec {
 		p := &all[i]
 		for _, m := range p.messages {
 			m.protocol, m.siblings = Protocol(i), p.messages
-			p.byCode[m.outcome()][m.procedure] = m
+			p.byCode[m.outcome()*bit(!p.byType)][m.procedure] = m
 		}
 	}
 	return all
@@ -44,6 +49,9 @@ func indexed(all []protocolSpec) []protocolSpec {
 
 // lookup tells a message by its first two octets.
 func (p *protocolSpec) lookup(head []byte) *messageSpec {
+	if p.byType && len(head) > 0 {
+		return p.byCode[0][head[0]]
+	}
 	if len(head) < 2 || head[0]>>p.outcomeShift >= outcomes {
 		return nil
 	}
@@ -55,10 +63,14 @@ type messageSpec struct {
 	name      string
 	procedure uint8
 	kind      Kind
-	// fails marks an unsuccessful outcome.
-	fails bool
-	ies   []ieSpec
-	// extensions is SBc-AP's second container. If nil, the message has none.
+	// fails marks an unsuccessful outcome, and succeeds a successful one whose kind does not say so.
+	fails, succeeds bool
+	// resets marks a cancel of all warnings, or its answer, that no IE shows to be one.
+	resets bool
+	// bodies are sets of IEs of which a CBSP message has one.
+	bodies []Field
+	ies    []ieSpec
+	// extensions is the second container of SBc-AP and SABP. If nil, the message has none.
 	extensions []ieSpec
 
 	protocol  Protocol
@@ -71,7 +83,10 @@ func (m *messageSpec) outcome() int {
 		return unsuccessful
 	}
 	switch m.kind {
-	case WriteResponse, CancelResponse, SetupResponse, UpdateResponse, CUUpdateResponse:
+	case WriteResponse, CancelResponse, SetupResponse, UpdateResponse, CUUpdateResponse, StatusResponse:
+		return successful
+	}
+	if m.succeeds {
 		return successful
 	}
 	return initiating

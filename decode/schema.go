@@ -9,6 +9,12 @@ type ieSpec struct {
 	field    Field
 }
 
+// may makes a row optional.
+func may(row ieSpec) ieSpec {
+	row.presence = optional
+	return row
+}
+
 type presence bool
 
 const (
@@ -27,6 +33,10 @@ const (
 	kindChoice
 	kindList
 	kindField // an id, a criticality and an open type
+
+	// CBSP is not PER, though its whole octets read alike.
+	kindOctetNumber // of low octets, and at most high
+	kindCustom
 )
 
 // typ is an ASN.1 type, with what to do with its value.
@@ -48,6 +58,12 @@ type typ struct {
 	// flag marks a type that says all by being there.
 	flag bool
 	text bool
+	// inBits marks octets whose length counts bits.
+	inBits bool
+	// repeats marks an IE that may come any number of times.
+	repeats bool
+	// custom reads a kindCustom, and returns its value.
+	custom func(w *walker) uint64
 
 	// store takes a number, or for a composite type is called at its end.
 	store      func(b *builder, value uint64)
@@ -79,6 +95,17 @@ func list(most uint64, of part) *typ {
 
 func enum(names ...string) *typ {
 	return &typ{kind: kindEnum, high: uint64(len(names) - 1), names: names}
+}
+
+func octetsNumber(size uint64) *typ {
+	return &typ{kind: kindOctetNumber, low: size, high: 1<<(8*size) - 1}
+}
+func octetUpTo(high uint64) *typ            { return &typ{kind: kindOctetNumber, low: 1, high: high} }
+func custom(read func(*walker) uint64) *typ { return &typ{kind: kindCustom, custom: read} }
+
+// octetEnum is an enumeration in the low half of an octet.
+func octetEnum(names ...string) *typ {
+	return &typ{kind: kindOctetNumber, low: 1, high: uint64(len(names) - 1), names: names}
 }
 
 func sequence(parts ...part) *typ {
@@ -114,11 +141,13 @@ func (t *typ) laterNames(names ...string) *typ {
 	return t.with(func(t *typ) { t.extensible, t.names = true, append(t.names[:len(t.names):len(t.names)], names...) })
 }
 
-func (t *typ) mayBeEmpty() *typ { return t.with(func(t *typ) { t.low = 0 }) }
-func (t *typ) onlyStart() *typ  { return t.with(func(t *typ) { t.prefix = true }) }
-func (t *typ) blanked() *typ    { return t.with(func(t *typ) { t.secret = true }) }
-func (t *typ) asFlag() *typ     { return t.with(func(t *typ) { t.flag = true }) }
-func (t *typ) asText() *typ     { return t.with(func(t *typ) { t.text = true }) }
+func (t *typ) mayBeEmpty() *typ  { return t.with(func(t *typ) { t.low = 0 }) }
+func (t *typ) sizedInBits() *typ { return t.with(func(t *typ) { t.inBits = true }) }
+func (t *typ) repeatable() *typ  { return t.with(func(t *typ) { t.repeats = true }) }
+func (t *typ) onlyStart() *typ   { return t.with(func(t *typ) { t.prefix = true }) }
+func (t *typ) blanked() *typ     { return t.with(func(t *typ) { t.secret = true }) }
+func (t *typ) asFlag() *typ      { return t.with(func(t *typ) { t.flag = true }) }
+func (t *typ) asText() *typ      { return t.with(func(t *typ) { t.text = true }) }
 
 func (t *typ) into(store func(*builder, uint64)) *typ {
 	return t.with(func(t *typ) { t.store = store })

@@ -63,12 +63,12 @@ func (w *walker) label(t *typ, value uint64) {
 	switch t.kind {
 	case kindBits:
 		w.node.Value = fmt.Sprintf("0x%0*x", (w.b.width+3)/4, value)
-	case kindInteger, kindEnum:
+	case kindInteger, kindEnum, kindOctetNumber:
 		w.node.Value = strconv.FormatUint(value, 10)
 	case kindList:
 		w.node.Meaning = plural(int(value), "item")
 	}
-	if t.kind == kindEnum {
+	if t.names != nil {
 		w.node.Meaning = t.nameOf(value)
 	}
 	if t.describe != nil {

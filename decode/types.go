@@ -9,10 +9,8 @@ import (
 
 // The types that several protocols share.
 var (
-	messageID = bits(16).into((*builder).setMessageID).meaning(describeMessageID)
-	serial    = bits(16).into((*builder).setSerial).meaning(func(b *builder, v uint64) string {
-		return cbs.Serial(v).Describe(b.MessageID)
-	})
+	messageID           = bits(16).into((*builder).setMessageID).meaning(describeMessageID)
+	serial              = bits(16).into((*builder).setSerial).meaning(describeSerial)
 	broadcastsRequested = integer(0, 65535).into((*builder).setBroadcasts)
 	longPeriod          = integer(4096, 131071).into((*builder).setLongPeriod).meaning(describeSeconds)
 	warningType         = bits(16).into((*builder).setWarningType).meaning(describeWarningType)
@@ -98,6 +96,11 @@ func describeSeconds(_ *builder, v uint64) string {
 	return fmt.Sprintf("%d s", v)
 }
 
+func unit(name string) func(*builder, uint64) string {
+	return func(_ *builder, v uint64) string { return fmt.Sprintf("%d %s", v, name) }
+}
+
+func describeSerial(b *builder, v uint64) string      { return cbs.Serial(v).Describe(b.MessageID) }
 func describeWarningType(_ *builder, v uint64) string { return cbs.WarningType(v).String() }
 func describeCoding(_ *builder, v uint64) string      { return cbs.SchemeOf(byte(v)).String() }
 func describeArea(b *builder, _ uint64) string        { return b.area.String() }

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -20,6 +21,8 @@ type walker struct {
 	failNode *IE
 	// stopped is set once a type has read all of an IE that matters.
 	stopped bool
+	// unreadable is set if some part failed for another reason than its end.
+	unreadable bool
 }
 
 func (w *walker) walk(p *part) {
@@ -38,6 +41,7 @@ func (w *walker) walk(p *part) {
 func (w *walker) unwind(name string) {
 	if len(w.failPath) == 0 {
 		w.failBit = w.r.Offset()
+		w.unreadable = w.unreadable || !errors.Is(w.r.Err(), per.ErrShort)
 	}
 	w.failPath = append(w.failPath, name)
 }
@@ -57,6 +61,10 @@ func (w *walker) read(t *typ) {
 		w.choice(t)
 	case kindList:
 		value = w.list(t)
+	case kindOctetNumber:
+		value = w.octetNumber(t)
+	case kindCustom:
+		value = t.custom(w)
 	case kindField:
 		// An item or alternative that we cannot read leaves its list unknown.
 		if w.field(t.rows, &progress{}) == nil {
@@ -101,6 +109,20 @@ func (w *walker) number(t *typ) uint64 {
 	return w.r.Unbounded()
 }
 
+func (w *walker) octetNumber(t *typ) uint64 {
+	next := w.r
+	value := next.Bits(8 * int(t.low))
+	if t.names != nil {
+		value &= 0xf
+	}
+	if value > t.high {
+		w.r.Fail(fmt.Errorf("%d is outside 0..%d", value, t.high))
+		return 0
+	}
+	w.r = next
+	return value
+}
+
 // octetString hands on even a value that is cut short, for the text in it.
 func (w *walker) octetString(t *typ) {
 	var value []byte
@@ -115,6 +137,9 @@ func (w *walker) octetString(t *typ) {
 		size := w.r.Whole(t.low, t.high)
 		w.r.Align()
 		w.startsHere()
+		if t.inBits {
+			size = (size + 7) / 8
+		}
 		value = w.r.Octets(int(size))
 	}
 	if t.storeBytes != nil {

@@ -173,6 +173,11 @@ func (r *Reader) Open() Reader {
 	if more {
 		return r.openFragments(n)
 	}
+	return r.Take(n)
+}
+
+// Take steps over n octets, and returns a reader of them, as Open does.
+func (r *Reader) Take(n int) Reader {
 	inner := *r
 	inner.end = min(r.pos+8*n, r.end)
 	r.pos = inner.end

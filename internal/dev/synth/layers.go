@@ -31,11 +31,10 @@ func ipv6(src, dst []byte, protocol byte, payload []byte) []byte {
 		protocol, byte(0), padN, byte(4), uint32(0), payload)
 }
 
-// datagram gives the IP packets that carry an SCTP packet.
-func (w *wire) datagram(src, dst, payload []byte) (packets [][]byte) {
+// datagram gives the IP packets that carry an SCTP packet or a TCP segment.
+func (w *wire) datagram(src, dst []byte, protocol byte, payload []byte) (packets [][]byte) {
 	const fragmentHeader = 44
-	protocol := protocolSCTP
-	if w.UDP {
+	if w.UDP && protocol == protocolSCTP {
 		protocol, payload = protocolUDP, udp(9899, payload)
 	}
 	w.datagrams++

@@ -2,7 +2,7 @@ package synth
 
 import "slices"
 
-// Protocol is one of the five.
+// Protocol is one that a Link can carry.
 type Protocol int
 
 // The protocols.
@@ -12,10 +12,14 @@ const (
 	F1AP
 	W1AP
 	SBcAP
+	CBSP
+	SABP
 	protocols
 )
 
-func (p Protocol) String() string { return [...]string{"s1ap", "ngap", "f1ap", "w1ap", "sbcap"}[p] }
+func (p Protocol) String() string {
+	return [...]string{"s1ap", "ngap", "f1ap", "w1ap", "sbcap", "cbsp", "sabp"}[p]
+}
 
 // numbers gives a procedure code or an IE id by protocol. W1AP's are made up,
 // as we know of no published ones.
@@ -23,7 +27,7 @@ type numbers [protocols]int
 
 var (
 	ppids = numbers{18, 60, 62, 73, 24}
-	ports = numbers{36412, 38412, 38472, 37472, 29168}
+	ports = numbers{36412, 38412, 38472, 37472, 29168, 48049, 3452}
 
 	writeCode   = numbers{36, 51, 20, 12, 0}
 	cancelCode  = numbers{43, 32, 21, 13, 1}
@@ -122,6 +126,9 @@ func (p PDU) Edit(change func([]IE) []IE) PDU {
 
 // Bytes encodes the PDU.
 func (p PDU) Bytes() []byte {
+	if p.protocol == CBSP {
+		return p.cbspBytes()
+	}
 	return encode(func(e *encoder) {
 		if p.protocol != F1AP && p.protocol != W1AP {
 			e.flag(false)
@@ -136,7 +143,7 @@ func (p PDU) Bytes() []byte {
 
 func (p PDU) message(e *encoder) {
 	e.flag(false)
-	if p.protocol == SBcAP && p.procedure != errorCode[SBcAP] {
+	if p.protocol == SBcAP && p.procedure != errorCode[SBcAP] || p.protocol == SABP {
 		e.flag(len(p.Extensions) > 0)
 	}
 	e.whole(len(p.IEs), 0, 65535)

@@ -93,6 +93,9 @@ func (c *Capture) packets(how Carriage) iter.Seq[packet] {
 }
 
 func (w *wire) transmit(t transmission) (frames [][]byte) {
+	if t.link.Protocol.onTCP() {
+		return w.segments(t)
+	}
 	from := sender{t.link, t.down}
 	var packets [][]byte
 	for i, size := 0, cmp.Or(w.ChunkSize, 1400); i*size < len(t.data); i++ {
@@ -176,7 +179,11 @@ func (w *wire) frames(from sender, path byte, chunks []byte) [][]byte {
 	if !w.Offloaded {
 		binary.LittleEndian.PutUint32(sctp[8:], crc32.Checksum(sctp, castagnoli))
 	}
-	frames := w.datagram(src, dst, sctp)
+	return w.wrap(w.datagram(src, dst, protocolSCTP, sctp))
+}
+
+// wrap puts IP packets into their tunnels and frames.
+func (w *wire) wrap(frames [][]byte) [][]byte {
 	for i := range frames {
 		for _, t := range w.Tunnels {
 			frames[i] = t.wrap(frames[i])

@@ -39,6 +39,7 @@ type transmission struct {
 	link                 *Link
 	data                 []byte // nil for a bare acknowledgement
 	down, missed, aborts bool
+	tcpFlag              byte
 }
 
 // New starts a story at Start.
