@@ -262,7 +262,9 @@ func TestCBSPDefects(t *testing.T) {
 	c := controller(synth.CBSP)
 	write := c.Write(update, c.Cells(1))
 	without := func(code int) synth.PDU {
-		return write.Edit(func(ies []synth.IE) []synth.IE { return slices.DeleteFunc(ies, func(ie synth.IE) bool { return ie.ID == code }) })
+		return write.Edit(func(ies []synth.IE) []synth.IE {
+			return slices.DeleteFunc(ies, func(ie synth.IE) bool { return ie.ID == code })
+		})
 	}
 	for want, pdu := range map[string]synth.PDU{
 		"[]": write.Edit(func(ies []synth.IE) []synth.IE {

@@ -62,6 +62,9 @@ const (
 	formGSM
 	formGSMInArea
 	formGSMAlone
+	// These stand for all of a BSC's cells in an area, where none is known.
+	formWholeArea
+	formWholeBSS
 
 	formShift = 60
 )
@@ -99,8 +102,13 @@ func (c Cell) Generation() Generation {
 	return 2
 }
 
-// PLMN is the cell's network.
-func (c Cell) PLMN() PLMN { return PLMN(c >> NRBits & 0xffffff) }
+// PLMN is the cell's network, or 0 if its form does not say.
+func (c Cell) PLMN() PLMN {
+	if c.form() > formGSM {
+		return 0
+	}
+	return PLMN(c >> NRBits & 0xffffff)
+}
 
 // ID is the identity within the network: in 2G and 3G, the LAC and then the CI.
 func (c Cell) ID() uint64 { return uint64(c & (1<<NRBits - 1)) }

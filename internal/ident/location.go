@@ -16,6 +16,26 @@ func GSMAlone(ci uint16) Cell { return newCell(formGSMAlone, 0, uint64(ci)) }
 // (TS 23.041 §9.3.5).
 func SAI(p PLMN, lac, sac uint16) Cell { return newCell(formSAI, p, uint64(lac)<<16|uint64(sac)) }
 
+// Within tells a cell that only its BSC can place from those of other BSCs with
+// the same name.
+func (c Cell) Within(bsc uint32) Cell {
+	if c.form() < formGSMAlone {
+		return c
+	}
+	return newCell(c.form(), PLMN(bsc&0xffffff), c.ID())
+}
+
+// StandIn takes the place of a BSC's cells in an area, and has the area's name.
+func (a Area) StandIn() Cell {
+	if a.Kind() == WholeBSS {
+		return newCell(formWholeBSS, 0, 0)
+	}
+	return newCell(formWholeArea, 0, a.Code()<<16)
+}
+
+// IsStandIn reports whether c is no cell, but stands for those of an area.
+func (c Cell) IsStandIn() bool { return c.form() >= formWholeArea }
+
 // LAC is a 2G or 3G cell's location area code.
 func (c Cell) LAC() uint16 { return uint16(c >> 16) }
 
@@ -41,7 +61,7 @@ func (c Cell) LocationArea() Area {
 	switch c.form() {
 	case formGSM, formSAI:
 		return NewArea(Location, c.PLMN(), uint64(c.LAC()))
-	case formGSMInArea:
+	case formGSMInArea, formWholeArea:
 		return NewArea(LocationCode, 0, uint64(c.LAC()))
 	}
 	return 0
@@ -66,6 +86,10 @@ func (c Cell) locatedName() string {
 		return fmt.Sprintf("gsm:%04x", c.CI())
 	case formGSMInArea:
 		return fmt.Sprintf("gsm:%04x-%04x", c.LAC(), c.CI())
+	case formWholeArea:
+		return c.LocationArea().String()
+	case formWholeBSS:
+		return NewArea(WholeBSS, 0, 0).String()
 	case formSAI:
 		return fmt.Sprintf("sai:%s-%04x-%04x", c.PLMN(), c.LAC(), c.CI())
 	}

@@ -14,6 +14,27 @@ func (c *Capture) Controller(p Protocol, cbc, controller int) Controller {
 	return Controller{c.Link(p, cbc, controller)}
 }
 
+// Controller has what only CBSP and SABP can say. The link's own Write, Cancel,
+// Restart and Failure, and their confirmations, work on them too.
+func (l *Link) Controller() Controller { return Controller{l} }
+
+func (c Controller) cancel(a Alert, w Where, all bool) PDU {
+	if all {
+		return c.Reset(w)
+	}
+	return c.Kill(a, w)
+}
+
+func (c Controller) confirm(a Alert, w Where, count int) PDU {
+	if count == noCount {
+		return c.Answer(c.Write(a, w), Outcome{Done: w})
+	}
+	if count == 0 { // which is what it means elsewhere
+		count = Unknown
+	}
+	return c.Answer(c.Kill(a, w), Outcome{Done: w, Count: count})
+}
+
 // Link is for what the protocols share: Miss, Abort, Connect and Close.
 func (c Controller) Link() *Link { return c.link }
 

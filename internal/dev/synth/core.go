@@ -37,6 +37,9 @@ func (l *Link) target(p *PDU, w Where) {
 // Write is a Write-Replace Warning request. On F1 and W1 it has one SIB: the
 // primary notification of an alert without text, or else the text.
 func (l *Link) Write(a Alert, w Where) PDU {
+	if l.Protocol.hasController() {
+		return l.Controller().Write(a, w)
+	}
 	if l.isDU() {
 		return l.duWrite(a, w)
 	}
@@ -78,6 +81,9 @@ func (l *Link) Cancel(a Alert, w Where) PDU { return l.cancel(a, w, false) }
 func (l *Link) CancelAll(a Alert, w Where) PDU { return l.cancel(a, w, true) }
 
 func (l *Link) cancel(a Alert, w Where, all bool) PDU {
+	if l.Protocol.hasController() {
+		return l.Controller().cancel(a, w, all)
+	}
 	if l.isDU() {
 		return l.duCancel(a, w, all)
 	}
@@ -105,6 +111,9 @@ func (l *Link) Cancelled(a Alert, w Where, count int) PDU {
 }
 
 func (l *Link) confirm(p PDU, ids numbers, a Alert, w Where, count int) PDU {
+	if l.Protocol.hasController() {
+		return l.Controller().confirm(a, w, count)
+	}
 	if l.isDU() {
 		return l.duReport(p, ids, w, count)
 	}
@@ -126,6 +135,9 @@ func (l *Link) confirm(p PDU, ids numbers, a Alert, w Where, count int) PDU {
 
 // Restart is a PWS Restart Indication for cells in one tracking area.
 func (l *Link) Restart(w Where, tac int) PDU {
+	if l.Protocol.hasController() {
+		return l.Controller().Restart(w, true)
+	}
 	if l.isDU() {
 		l.transaction++
 		return l.duReport(l.indication(restartCode), restartedIDs, w, noCount)
@@ -140,6 +152,9 @@ func (l *Link) Restart(w Where, tac int) PDU {
 
 // Failure is a PWS Failure Indication.
 func (l *Link) Failure(w Where) PDU {
+	if l.Protocol.hasController() {
+		return l.Controller().Failure(w)
+	}
 	if l.isDU() {
 		l.transaction++
 		return l.duReport(l.indication(failureCode), failedIDs, w, 0)

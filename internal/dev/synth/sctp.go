@@ -93,7 +93,7 @@ func (c *Capture) packets(how Carriage) iter.Seq[packet] {
 }
 
 func (w *wire) transmit(t transmission) (frames [][]byte) {
-	if t.link.Protocol.onTCP() {
+	if t.link.Protocol.hasController() {
 		return w.segments(t)
 	}
 	from := sender{t.link, t.down}

@@ -155,6 +155,9 @@ func (w Where) And(more Where) Where {
 
 // Cells lists cells of the lower node.
 func (l *Link) Cells(numbers ...int) (w Where) {
+	if l.Protocol.hasController() {
+		return l.Controller().Cells(numbers...)
+	}
 	for _, n := range numbers {
 		cell := ident.LTE(l.PLMN, uint64(l.Lower<<8|n))
 		if l.isNR() {

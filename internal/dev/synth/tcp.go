@@ -11,7 +11,7 @@ const (
 	fin, syn, rst, push, ack = 1, 2, 4, 8, 16
 )
 
-func (p Protocol) onTCP() bool { return p == CBSP || p == SABP }
+func (p Protocol) hasController() bool { return p == CBSP || p == SABP }
 
 // Connect has the CBC open a new TCP connection. Without it, the tap joins one that is open.
 func (l *Link) Connect() { l.signal(syn) }

@@ -43,6 +43,8 @@ func (set *Set) formRounds() {
 		case m.IsRequest():
 			g.place(set.Of(m))
 		case !m.IsResponse() && !m.IsIndication():
+		case m.Kind == decode.StatusResponse:
+			set.ensureWarningOf(m)
 		case m.RequestKind() == decode.WriteRequest:
 			set.noteConfirmation(m)
 		case len(m.Cells) > 0:
@@ -66,6 +68,7 @@ func (set *Set) ensureWarningOf(m *network.Message) *Warning {
 }
 
 func (set *Set) noteConfirmation(m *network.Message) {
+	set.ensureReplaced(m)
 	w := set.ensureWarningOf(m)
 	if w != nil && w.Written == nil && set.Of(m) == nil {
 		w.Written = m
@@ -163,7 +166,7 @@ func (g *grouper) keyOf(x *Exchange) roundKey {
 
 func (g *grouper) keyOfBody(m *network.Message) roundKey {
 	key := roundKey{
-		Kind: m.Kind, All: m.Has(decode.FieldCancelAll), Test: m.Has(decode.FieldTestFlag), sib: m.SIB,
+		Kind: m.Kind, All: m.Has(decode.FieldCancelAll), Test: m.Has(decode.FieldTestFlag), sib: m.SIB, channel: m.Channel,
 		Scope: g.set.Net.Scope(m, decode.FieldList, m.Cells, m.Areas),
 	}
 	if !m.Has(network.Identity) {
@@ -202,7 +205,7 @@ func (g *grouper) begin(x *Exchange) *Round {
 		g.set.StopAlls = append(g.set.StopAlls, r)
 	}
 	w := r.Warning
-	if w == nil {
+	if w == nil || r.Kind == decode.StatusRequest { // which changes nothing
 		return r
 	}
 	w.Rounds[m.Hop()] = append(w.Rounds[m.Hop()], r)
@@ -240,7 +243,7 @@ func (g *grouper) noteContent(w *Warning, m *network.Message) {
 	w.Contents = append(w.Contents, m)
 	hasText := m.Has(decode.FieldText) && m.Text != ""
 	// In a SIB, a lone primary notification is only half of its warning.
-	primaryAlone := m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.CarriesSIBs
+	primaryAlone := m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.CarriesSIBs && !m.Link.SplitsETWS
 	if !hasText && !primaryAlone {
 		return
 	}

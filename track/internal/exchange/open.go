@@ -14,6 +14,9 @@ type pairKey struct {
 	kind        decode.Kind
 	transaction uint32
 	warning     WarningKey
+	channel     decode.Channel
+	// resets marks a controller's cancel-all. It names nothing, so those pair in order.
+	resets bool
 }
 
 func pairKeyOf(m *network.Message) (key pairKey, readable bool) {
@@ -23,7 +26,10 @@ func pairKeyOf(m *network.Message) (key pairKey, readable bool) {
 	if m.Traits().PairBy == network.ByStream {
 		return pairKey{transaction: m.Envelope.Exchange}, true
 	}
-	return pairKey{kind: m.RequestKind(), warning: KeyOf(m)}, m.Has(network.Identity)
+	if m.Traits().Controls && m.Has(decode.FieldCancelAll) {
+		return pairKey{kind: m.RequestKind(), resets: true}, true
+	}
+	return pairKey{kind: m.RequestKind(), warning: KeyOf(m), channel: m.Channel}, m.Has(network.Identity)
 }
 
 func (x *Exchange) awaits(key pairKey) bool {

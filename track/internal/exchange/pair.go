@@ -88,6 +88,10 @@ func (o unpaired) openBefore(kind decode.Kind, since int64) (open []*Exchange) {
 
 // pairRefusal lets an Error Indication stand in for the response that never came.
 func (set *Set) pairRefusal(o unpaired) {
+	if o.Link.Controls && o.Has(decode.FieldMessageID) {
+		set.pairNamedRefusal(o)
+		return
+	}
 	d := &o.Diagnostics
 	if !d.NamesWarning || d.Notice || o.GoesDown() || d.About != decode.WriteRequest && d.About != decode.CancelRequest {
 		return
@@ -113,11 +117,14 @@ func (set *Set) pairRefusal(o unpaired) {
 // reports whether it did.
 func (set *Set) pairMisfit(o unpaired) bool {
 	open := o.openBefore(o.RequestKind(), o.At-set.Timeout)
+	if o.Link.Controls {
+		open = lists.Filter(open, func(x *Exchange) bool { return x.Request.Has(decode.FieldCancelAll) == o.Has(decode.FieldCancelAll) })
+	}
 	_, named := pairKeyOf(o.Message)
 	// What could not be read cannot be said to differ.
 	unreadable := lists.Filter(open, func(x *Exchange) bool {
 		_, readable := pairKeyOf(x.Request)
-		return x.Answer == nil && (!readable || !named)
+		return x.Answer == nil && (!readable || !named || differsOnlyInLackingAChannel(x.Request, o.Message))
 	})
 	if len(unreadable) > 0 {
 		unreadable[len(unreadable)-1].Answer = o.Message

@@ -31,6 +31,7 @@ type roundKey struct {
 	// All marks a cancel-all, and Test a write with the Test Flag.
 	All, Test bool
 	sib       uint8
+	channel   decode.Channel
 	// Warning is nil if the request does not name one.
 	Warning *Warning
 	Scope   *network.Scope

@@ -176,7 +176,8 @@ func (r *replay) stoppedIn(c *network.Cell, m *network.Message, x *exchange.Exch
 func (r *replay) noteCount(l *Lifecycle, m *network.Message, place int) {
 	// From a relay the count comes in an indication, after the Stop was accepted.
 	running := l.State == Broadcasting || l.State == Finished || l.State == CancelAccepted && l.EndedAs == CancelAccepted
-	if m.Count(place) == 0 || !running || r.scheduledBy(l) == nil {
+	told := m.Count(place) != 0 || m.CountInfo(place) == decode.CountExact
+	if !told || !running || r.scheduledBy(l) == nil {
 		return
 	}
 	count := Count{

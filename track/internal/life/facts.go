@@ -34,6 +34,8 @@ type Facts struct {
 	// Losses has what a restart took, and is still due after the reload window.
 	Losses  []Change
 	Skipped []Skipped
+
+	ControllerFacts
 }
 
 // Change is a message and the times on air that it bears on.

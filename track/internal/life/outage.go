@@ -73,6 +73,11 @@ func (o *outages) onRestart(m *network.Message) {
 		recent := exchange.FirstFrom(o.relayedRestarts, m.At-o.set.ReloadWindow)
 		o.relayedRestarts = append(o.relayedRestarts[recent:], m)
 	}
+	o.awaitReload(m, emptied)
+}
+
+// awaitReload notes what is still due of that which a restart took, once the reload window has passed.
+func (o *outages) awaitReload(m *network.Message, emptied []*Lifecycle) {
 	if len(emptied) == 0 || o.net.Sight.After(m) < o.set.ReloadWindow {
 		return
 	}

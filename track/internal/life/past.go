@@ -65,7 +65,7 @@ func (p *past) recall(x *exchange.Exchange, targets []*network.Cell) {
 			rewrite.SameText = p.appendSameText(rewrite.SameText, c, x)
 		}
 		restart := p.recentRestart(c, m)
-		if l == nil || l.write != 0 && p.set.At(l.write).Round == x.Round {
+		if l == nil || l.write != 0 && p.set.At(l.write).Round == x.Round || p.wasReset(l) {
 			rewrite.Reloads = rewrite.Reloads || restart != nil
 			continue
 		}
@@ -133,7 +133,7 @@ func (p *past) noteRepeat(l *Lifecycle, x *exchange.Exchange) {
 // isCurrent reports whether earlier is for l's present time on air, on the same
 // association as m.
 func (p *past) isCurrent(l *Lifecycle, earlier *exchange.Exchange, m *network.Message) bool {
-	if earlier == nil || earlier.Request.Link != m.Link || earlier.Request.Epoch != m.Epoch || earlier.Request.SIB != m.SIB {
+	if earlier == nil || earlier.Request.Link != m.Link || earlier.Request.Epoch != m.Epoch || earlier.Request.SIB != m.SIB || earlier.Request.Channel != m.Channel {
 		return false
 	}
 	return earlier.Request.Ref > l.start || earlier == p.startedBy(l) || earlier.Answer != nil && earlier.Answer.Ref >= l.start

@@ -20,11 +20,12 @@ type Story struct {
 // replay is the state of one pass over the messages.
 type replay struct {
 	*Store
-	facts      *Facts
-	timers     timers
-	past       past
-	outages    outages
-	forwarding forwarding
+	facts       *Facts
+	timers      timers
+	past        past
+	outages     outages
+	forwarding  forwarding
+	controllers controllers
 
 	// taken has the rounds whose unheld cells a failing node has been given.
 	taken   map[*exchange.Round]bool
@@ -40,6 +41,7 @@ func Replay(set *exchange.Set, snapshotAt int64) *Story {
 	r.past = past{Store: store, facts: r.facts}
 	r.outages = outages{Store: store, facts: r.facts, timers: &r.timers, restarted: make([]network.Ref, len(set.Net.Nodes))}
 	r.forwarding = forwarding{Store: store, facts: r.facts, restarted: r.outages.restarted}
+	r.controllers = controllers{replay: r}
 
 	runUntil := func(now int64) {
 		if story.Snapshot == store && snapshotAt < now {
@@ -58,6 +60,10 @@ func Replay(set *exchange.Set, snapshotAt int64) *Story {
 
 func (r *replay) take(m *network.Message) {
 	x := r.set.Of(m)
+	if m.Link.Controls {
+		r.controllers.take(m, x)
+		return
+	}
 	if m.IsResponse() && m.Link.Cells == network.Relayed {
 		r.onRelayResponse(x)
 		return

@@ -12,11 +12,14 @@ const ScheduleFields = decode.FieldPeriod | decode.FieldBroadcasts
 
 // finishOf is when a broadcast that starts now runs out, or 0 for never.
 func finishOf(x *exchange.Exchange, now int64) int64 {
+	if x != nil && x.Request.Has(decode.FieldWarningPeriod) {
+		return endOfWarningPeriod(x.Request, now)
+	}
 	if x == nil || !x.Request.Has(ScheduleFields) || x.Request.Broadcasts == 0 {
 		return 0
 	}
 	const longest = 25 * 365 * 24 * 3600
-	return now + min(int64(x.Request.Period)*int64(x.Request.Broadcasts), longest)*1e9
+	return now + min(x.Request.Interval().Milliseconds()*int64(x.Request.Broadcasts), longest*1e3)*1e6
 }
 
 // startedBy is the exchange behind a lifecycle's latest time on air, or nil.
@@ -38,7 +41,7 @@ func (s *Store) timedBy(l *Lifecycle) *network.Message {
 // scheduledBy is the request whose period and count hold, or nil if they are not known.
 func (s *Store) scheduledBy(l *Lifecycle) *network.Message {
 	x := s.set.Of(s.timedBy(l))
-	if x != nil && x.Request.Has(ScheduleFields) {
+	if x != nil && (x.Request.Has(ScheduleFields) || x.Request.Has(decode.FieldWarningPeriod)) {
 		return x.Request
 	}
 	return nil
@@ -72,7 +75,7 @@ func (s *Store) takeSchedule(l *Lifecycle, request, confirmation *network.Messag
 
 func (s *Store) inLastPeriod(l *Lifecycle, now int64) bool {
 	finish := s.finishTime(l)
-	return finish != 0 && now >= finish-int64(s.scheduledBy(l).Period)*1e9
+	return finish != 0 && now >= finish-int64(s.scheduledBy(l).Interval())
 }
 
 // Spell is a warning's latest time on air in a cell, as it stood at some moment.

@@ -80,6 +80,12 @@ const (
 	CancelAmbiguous
 	WriteAccepted
 	StopAccepted
+	ListedReplaced
+	ListedWhileFailed
+	KeptInRestart
+	ListedInReset
+	NotHeld
+	PeriodOver
 	inputs
 )
 
@@ -140,6 +146,15 @@ var transitions = []transition{
 
 	{WriteAccepted, In(Pending), Silent, Accepted},
 	{StopAccepted, In(Unseen, Pending, Accepted, Broadcasting), Silent, CancelAccepted},
+
+	// A BSC or an RNC says more than other nodes do (TS 23.041 §9.2).
+	{ListedReplaced, anyState &^ In(Replaced), EventReplaced, Replaced},
+	{ListedWhileFailed, anyState, EventFailed, Failed},
+	{KeptInRestart, In(Failed, Unknown), EventReloaded, Broadcasting},
+	{NamedInRestart, In(Unknown), EventLost, Lost},
+	{ListedInReset, In(Broadcasting, Failed, Unknown), EventCancelled, Cancelled},
+	{NotHeld, In(Broadcasting), EventUnconfirmed, Unknown},
+	{PeriodOver, In(Broadcasting), EventFinished, Finished},
 }
 
 // next is the transitions, looked up by input and state.
@@ -165,13 +180,18 @@ var inferences = [inputs]string{
 	AbsentFromCapture: "in the area by the inventory, but nothing in the capture speaks for it",
 	CancelUnanswered:  "no response to the cancel came",
 	CancelAmbiguous:   "the cancel names no warning",
+	KeptInRestart:     "the cell works again, and has kept its messages",
+	PeriodOver:        "the Warning Period has passed",
 }
 
 // stated explains the other inputs whose event does not say it all.
 var stated = [inputs]string{
-	LeftOut:       "the node answered without it",
-	Refused:       "the request was refused",
-	CancelLeftOut: "the answer to the cancel leaves it out",
+	LeftOut:           "the node answered without it",
+	Refused:           "the request was refused",
+	CancelLeftOut:     "the answer to the cancel leaves it out",
+	ListedWhileFailed: "confirmed, but the cell was reported as failed",
+	ListedInReset:     "reset",
+	NotHeld:           "the node no longer knows the warning",
 }
 
 // Inferred reports whether no message states the input.

@@ -115,7 +115,7 @@ func (index *nodeIndex) find(l *Link, key nodeKey) *Node {
 	if l.id.Kind != 0 {
 		return index.byID[key]
 	}
-	if n, found := index.byCell[l.sample]; found {
+	if n, found := index.byCell[l.sample]; found && !l.Controls {
 		return n
 	}
 	if !l.LowerEnd.Addr().IsValid() {
@@ -127,7 +127,7 @@ func (index *nodeIndex) find(l *Link, key nodeKey) *Node {
 // sameNode picks, among the nodes at an unnamed link's address, the one that
 // it belongs to. One address can hold several nodes, so it takes more than that.
 func sameNode(l *Link, candidates []*Node) *Node {
-	if l.Cells == Relayed && len(candidates) > 0 {
+	if (l.Cells == Relayed || l.Controls) && len(candidates) > 0 {
 		return candidates[0]
 	}
 	if l.sample != 0 && l.Cells == Picked {

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
@@ -26,7 +27,7 @@ func (net *Network) ReportedCell(m *Message, i int) *Cell {
 func (net *Network) Learn(m *Message) *Listing {
 	n := m.Lower()
 	var shared []decode.Area
-	if m.Kind == decode.Restart {
+	if m.Kind == decode.Restart && !m.Link.Controls {
 		shared = areasOfEveryCell(m)
 	}
 	net.listing.Reset()
@@ -34,7 +35,7 @@ func (net *Network) Learn(m *Message) *Listing {
 		c := net.ReportedCell(m, i)
 		net.own(n, c)
 		net.listing.Add(c)
-		net.Cells.Locate(c, m.AreaOf(i))
+		net.Cells.Locate(c, cmp.Or(m.AreaOf(i), c.ID.LocationArea()))
 		for _, area := range shared {
 			net.Cells.Locate(c, area)
 		}

@@ -33,14 +33,14 @@ func (m *Message) Hop() Hop { return m.Traits().Hop }
 // Lower is the node at the lower end of its link.
 func (m *Message) Lower() *Node { return m.Link.Lower }
 
-// IsRequest reports whether it asks to write or cancel.
+// IsRequest reports whether it asks to write or cancel, or for a status.
 func (m *Message) IsRequest() bool {
-	return m.Kind == decode.WriteRequest || m.Kind == decode.CancelRequest
+	return m.Kind == decode.WriteRequest || m.Kind == decode.CancelRequest || m.Kind == decode.StatusRequest
 }
 
-// IsResponse reports whether it is the response to a write or cancel.
+// IsResponse reports whether it is the response to a request.
 func (m *Message) IsResponse() bool {
-	return m.Kind == decode.WriteResponse || m.Kind == decode.CancelResponse
+	return m.Kind == decode.WriteResponse || m.Kind == decode.CancelResponse || m.Kind == decode.StatusResponse
 }
 
 // IsIndication reports whether a relay tells in it what became of a request.
@@ -50,8 +50,11 @@ func (m *Message) IsIndication() bool {
 
 // RequestKind is the kind of request that m is, answers or follows from.
 func (m *Message) RequestKind() decode.Kind {
-	if m.Kind <= decode.WriteIndication {
+	switch m.Kind {
+	case decode.WriteRequest, decode.WriteResponse, decode.WriteIndication:
 		return decode.WriteRequest
+	case decode.StatusRequest, decode.StatusResponse:
+		return decode.StatusRequest
 	}
 	return decode.CancelRequest
 }

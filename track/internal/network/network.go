@@ -36,6 +36,8 @@ type Network struct {
 	adopted  map[adoption]bool
 	scopes   map[uint64][]*Scope
 	listing  Listing
+	// failures has the Failure Lists that have been asked about.
+	failures map[*Message]map[decode.Cell]*decode.CellFailure
 
 	warningMessages [maxProtocols]int
 }
@@ -46,6 +48,7 @@ func Build(log *Log, summary *capture.Summary, entries []*Entry) *Network {
 	*log = Log{}
 	net.connect()
 	net.Cells.expectedSites = len(net.Links)
+	net.completeCells(entries)
 	net.identifyNodes()
 	net.loadInventory(entries)
 	return net
@@ -69,7 +72,7 @@ func (net *Network) Has(h Hop) bool { return len(net.Uppers[h]) > 0 }
 func (net *Network) HasRelays() bool {
 	present := 0
 	for h := range Hops {
-		if net.Has(h) {
+		if net.Has(h) && h != Controller {
 			present++
 		}
 	}

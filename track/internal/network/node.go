@@ -85,10 +85,14 @@ func (n *Node) String() string {
 // Level is its place on the way from the CBC to the air: an even one is the
 // upper end of a hop, and the next its lower end.
 func (n *Node) Level() int {
-	if n.IsUpper {
-		return 2 * int(n.Traits.Hop)
+	hop := n.Traits.Hop
+	if hop == Controller {
+		hop = CBC
 	}
-	return 2*int(n.Traits.Hop) + 1
+	if n.IsUpper {
+		return 2 * int(hop)
+	}
+	return 2*int(hop) + 1
 }
 
 // Identified reports whether anything so far shows which cells are the node's.

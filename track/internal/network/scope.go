@@ -25,7 +25,9 @@ type Scope struct {
 func (s *Scope) IsList() bool { return len(s.IDs) > 0 }
 
 // Everywhere reports whether the request has no area, and so means all cells.
-func (s *Scope) Everywhere() bool { return !s.Unknown && len(s.IDs)+len(s.Areas) == 0 }
+func (s *Scope) Everywhere() bool {
+	return !s.Unknown && len(s.IDs)+len(s.Areas) == 0 && s.Hop != Controller // whose empty list means no cell
+}
 
 // SameArea reports whether two scopes name the same, on whichever hop.
 func (s *Scope) SameArea(other *Scope) bool {
@@ -117,6 +119,8 @@ func (net *Network) Covers(s *Scope, o Overlap, c *Cell) Ternary {
 	switch {
 	case c.NID != s.NID:
 		return No
+	case s.Hop == Controller:
+		return s.coversByIdentity(c.ID)
 	case o.All || c.Area != 0 && s.Areas.Has(c.Area) || s.IDs.Has(c.ID):
 		return Yes
 	case s.Unknown:
@@ -175,6 +179,8 @@ func (s *Scope) Lacks(id decode.Cell, area decode.Area) bool {
 	switch {
 	case s.Unknown:
 		return false
+	case s.Hop == Controller:
+		return s.coversByIdentity(id) == No
 	case s.IsList():
 		return s.IDs[0].IsNR() == id.IsNR() && !s.IDs.Has(id)
 	}

@@ -10,10 +10,12 @@ const (
 	CBC Hop = iota
 	Core
 	DU
+	// Controller is a CBC's link to a BSC or an RNC. It is the only hop of its cells.
+	Controller
 	Hops
 )
 
-func (h Hop) String() string { return [Hops]string{"cbc", "core", "du"}[h] }
+func (h Hop) String() string { return [Hops]string{"cbc", "core", "du", "cbc"}[h] }
 
 // Below is the hop on which the lower end of h passes requests on.
 func (h Hop) Below() (Hop, bool) { return h + 1, h < DU }
@@ -64,6 +66,13 @@ type Traits struct {
 	// Guessed is set if the encoding is not published. Messages are known by
 	// their shape, and a cancel names no warning.
 	Guessed bool
+	// Controls is set if the receiver is a BSC or an RNC. It is known by its
+	// address alone, runs all messages side by side, and answers cell by cell
+	// with a cause for each that fails.
+	Controls bool
+	// SplitsETWS is set if a primary notification and a text are written, killed,
+	// lost and failed apart (TS 23.041 §9.1.3.2).
+	SplitsETWS bool
 }
 
 // AllTraits has a row for each protocol, from the CBC down.
@@ -74,6 +83,8 @@ var AllTraits = []*Traits{
 	{Protocol: decode.NGAP, Hop: Core, UpperRole: "AMF", LowerRole: "NG-RAN node", Cells: Picked, FiveGS: true},
 	{Protocol: decode.F1AP, Hop: DU, UpperRole: "gNB-CU", LowerRole: "gNB-DU", Cells: Addressed, PairBy: ByTransaction, CarriesSIBs: true, Notifies: true},
 	{Protocol: decode.W1AP, Hop: DU, UpperRole: "ng-eNB-CU", LowerRole: "ng-eNB-DU", Cells: Addressed, PairBy: ByTransaction, CarriesSIBs: true, Guessed: true},
+	{Protocol: decode.CBSP, Hop: Controller, UpperRole: "CBC", LowerRole: "BSC", Cells: Addressed, Controls: true, SplitsETWS: true},
+	{Protocol: decode.SABP, Hop: Controller, UpperRole: "CBC", LowerRole: "RNC", Cells: Addressed, Controls: true},
 }
 
 // maxProtocols sizes the tables that have a place for each protocol.

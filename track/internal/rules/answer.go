@@ -40,6 +40,7 @@ func answerDue(note string) Clauses {
 		decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2" + note, decode.N50: n50Transfer + note,
 		decode.S1AP: "TS 36.413 §8.12.1.2, §8.12.2.2" + note, decode.NGAP: "TS 38.413 §8.9.1.2, §8.9.2.2" + note,
 		decode.F1AP: "TS 38.473 §8.5.1.2, §8.5.2.2" + note, decode.W1AP: likeF1,
+		decode.CBSP: "TS 23.041 §9.2.4" + note, decode.SABP: "TS 25.419 §8.2, §8.3, §8.5, §8.6" + note,
 	}
 }
 
@@ -89,6 +90,7 @@ var responseMismatch = Rule{
 		decode.S1AP: "TS 36.413 §8.12.2.2 for a cancel; for a write, " + Ours,
 		decode.NGAP: "TS 38.413 §8.9.2.2 for a cancel; for a write, " + Ours,
 		decode.F1AP: "TS 38.473 §9.3.1.23", decode.W1AP: likeF1,
+		decode.CBSP: Ours + ", after TS 23.041 §9.2.4", decode.SABP: "TS 25.419 §8.2.2, §8.3.2",
 	},
 	Title:  "A response names something other than its request",
 	Fires:  "A response fits no request, but exactly one of that procedure is open on that association and gets no other answer. It is taken to answer that one.",

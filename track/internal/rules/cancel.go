@@ -16,6 +16,7 @@ var cancelRules = []*Rule{&cancelNotConfirmed, &cancelWrongSerial, &cancelAllCou
 var cancelClauses = Clauses{
 	decode.S1AP: "TS 36.413 §8.12.2.2", decode.NGAP: "TS 38.413 §8.9.2.2",
 	decode.F1AP: "TS 38.473 §8.5.2.2", decode.W1AP: likeF1,
+	decode.CBSP: "TS 23.041 §9.2.4", decode.SABP: "TS 25.419 §8.3.2, §8.3.3",
 }
 
 var cancelNotConfirmed = Rule{
@@ -38,8 +39,8 @@ var cancelNotConfirmed = Rule{
 			for _, other := range x.Copies() {
 				f = f.citing(other.Request)
 			}
-			f.say("%s answered the %s without %s, where it had confirmed %s; each cell on air was due in the cancelled list",
-				m.Lower(), p.subject(x.Request), p.cellWords(f.Cells), some(warnings, (*exchange.Warning).String))
+			f.say("%s answered the %s without %s, where it had confirmed %s%s; each cell on air was due in the cancelled list",
+				m.Lower(), p.subject(x.Request), p.cellWords(f.Cells), some(warnings, (*exchange.Warning).String), p.causeWords(m, f.Cells))
 		}
 	},
 }
@@ -152,7 +153,7 @@ func isMiscount(c life.Count) bool {
 }
 
 func dueCount(schedule *network.Message, onAir int64) int64 {
-	due := onAir/(int64(schedule.Period)*1e9) + 1
+	due := onAir/int64(schedule.Interval()) + 1
 	if schedule.Broadcasts > 0 {
 		return min(due, int64(schedule.Broadcasts))
 	}

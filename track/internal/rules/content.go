@@ -19,6 +19,7 @@ var neverBroadcast = Rule{
 		decode.SBcAP: "TS 36.413 §8.12.1.3, which the eNB applies to what the MME relays", decode.N50: "TS 38.413 §8.9.1.3, which the node applies to what the AMF relays",
 		decode.S1AP: "TS 36.413 §8.12.1.3", decode.NGAP: "TS 38.413 §8.9.1.4",
 		decode.F1AP: Ours + ", after TS 38.413 §8.9.1.4", decode.W1AP: Ours + ", after TS 38.413 §8.9.1.4",
+		decode.CBSP: "TS 23.041 §9.3.8",
 	},
 	Title:  "Period and count forbid broadcasting the text",
 	Fires:  "The period is 0 and the count is not 1, or the count is 0 without the concurrent indicator. On F1 and W1, SIB8 and SIB12 count as having the indicator. The clauses speak of ETWS text where the indicator is absent; applying that to other warnings is ours.",
@@ -30,7 +31,9 @@ var neverBroadcast = Rule{
 			return
 		}
 		due := "with a period of 0, only a count of 1 is broadcast"
-		if m.Period != 0 {
+		if m.Link.Controls {
+			due = "a period of 1 or more was due"
+		} else if m.Period != 0 {
 			due = "a count of 0 means never for a warning that is not concurrent; 1 or more was due"
 		}
 		p.find(m).say("%s sent a %s with period %d s and count %d, so its text is never broadcast: %s",
@@ -40,6 +43,9 @@ var neverBroadcast = Rule{
 
 // forbidsText knows the schedules of TS 36.413 §8.12.1.3.
 func forbidsText(m *network.Message) bool {
+	if m.Link.Controls { // where a count of 0 always means until killed (TS 23.041 §9.3.9)
+		return m.Has(decode.FieldContents|decode.FieldPeriod) && m.Period == 0
+	}
 	return m.Has(decode.FieldContents|life.ScheduleFields) &&
 		(m.Period == 0 && m.Broadcasts != 1 || m.Broadcasts == 0 && m.Lacks(decode.FieldConcurrent))
 }
@@ -100,6 +106,7 @@ var emptyWarning = Rule{
 	Clauses: Clauses{
 		decode.SBcAP: Ours + ", after TS 36.413 §8.12.1.2", decode.N50: Ours + ", after " + ngapWrite,
 		decode.S1AP: Ours + ", after TS 36.413 §8.12.1.2", decode.NGAP: Ours + ", after TS 38.413 §8.9.1.2",
+		decode.CBSP: "TS 23.041 §9.2.2", decode.SABP: Ours + ", after TS 25.419 §8.2.2",
 	},
 	Title:  "A request has nothing to broadcast",
 	Fires:  "A write request has neither a warning type nor contents.",
@@ -122,6 +129,7 @@ var malformedContent = Rule{
 	Clauses: Clauses{
 		decode.SBcAP: contentClauses, decode.N50: contentClauses, decode.S1AP: contentClauses, decode.NGAP: contentClauses,
 		decode.F1AP: contentClauses + "; TS 38.331 §6.3.1", decode.W1AP: contentClauses + "; TS 36.331 §6.3.1",
+		decode.CBSP: contentClauses + "; TS 23.041 §9.3.16", decode.SABP: contentClauses,
 	},
 	Title:  "The text, warning type, geo-fence or SIB is not well formed",
 	Fires:  "Pages, coding scheme, warning type, geo-fence, SIB or SIB segments break their format, or contents come without a coding scheme. pwsdump shows what text can be read.",

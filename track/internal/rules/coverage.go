@@ -17,6 +17,7 @@ var missingCompletedList = Rule{
 	Clauses: Clauses{
 		decode.SBcAP: "TS 29.168 §4.3.3C.1", decode.N50: n50Notify, decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
 		decode.F1AP: Ours + ", after " + ngapWrite, decode.W1AP: Ours + ", after " + ngapWrite,
+		decode.CBSP: "TS 23.041 §9.2.4",
 	},
 	Title:  "A node answered without confirming any cell",
 	Fires:  "A write response has no completed list, or on SBc-AP the Broadcast Empty Area List names a node. Its cells, and listed cells that nobody else accounts for, are not-started. Info where the node evidently has no cell in the area, or the request gave it nothing that it may broadcast. A warning that is not certain where nothing shows whether it has a cell there.",
@@ -26,7 +27,7 @@ var missingCompletedList = Rule{
 	OnStory: func(p *Pass) {
 		for _, o := range p.Orphans {
 			w := p.WarningOf(o)
-			if o.Kind == decode.WriteResponse && o.Link.Cells != network.Relayed && o.Lacks(decode.FieldList) && w != nil {
+			if o.Kind == decode.WriteResponse && o.Link.Cells != network.Relayed && o.Lacks(decode.FieldList|decode.FieldFailures) && w != nil {
 				p.find(o).as(Info).doubt(true).say(noCompletedList+"; the request was not captured, so nothing shows that one was due", o.Lower(), w)
 			}
 		}
@@ -117,13 +118,15 @@ var cellNotStarted = Rule{
 	Clauses: Clauses{
 		decode.S1AP: s1apWrite + ", §9.2.1.54", decode.NGAP: ngapWrite + ", §9.3.1.43",
 		decode.F1AP: Ours + ", after " + ngapWrite, decode.W1AP: Ours + ", after " + ngapWrite,
+		decode.CBSP: "TS 23.041 §9.2.2, §9.2.4", decode.SABP: "TS 25.419 §8.2.3",
 	},
 	Title:  "A node left a requested cell out of its confirmation",
-	Fires:  "A completed list leaves out a requested cell of that node, other than one reported as failed. It is not certain unless the request names the cell.",
+	Fires:  "A completed list leaves out a requested cell of that node, other than one reported as failed. It is not certain unless the request names the cell. On CBSP and SABP it also takes the Failure List and quotes each cause, but not \"already used\" where that warning is on air.",
 	Effect: "People who are served by that cell are not warned.",
 	Causes: "The cell is locked, asleep or down; its SIB schedule is full; it no longer exists, and the CBC's list is out of date.",
 	Check:  "Look up the cell's state at that time, and whether other cells cover its ground.",
 	OnStory: func(p *Pass) {
+		p.judgeRejections()
 		for _, short := range p.Shortfalls {
 			m := short.Answer
 			failed := lists.NewSet(lists.Map(short.Failed, func(c *network.Cell) decode.Cell { return c.ID }))
@@ -146,6 +149,7 @@ var cellOutsideArea = Rule{
 	Clauses: Clauses{
 		decode.SBcAP: Ours + ", after " + s1apWrite, decode.N50: Ours + ", after " + ngapWrite, decode.S1AP: s1apWrite, decode.NGAP: ngapWrite,
 		decode.F1AP: Ours + ", after " + ngapWrite, decode.W1AP: Ours + ", after " + ngapWrite,
+		decode.CBSP: "TS 23.041 §9.2.2", decode.SABP: "TS 25.419 §8.2.2",
 	},
 	Title:  "A node started a warning where it was not asked to",
 	Fires:  "A completed list has a cell or area that the request's list, if of the same kind, lacks. A cell that already had the warning on air does not count.",
@@ -168,7 +172,7 @@ var cellOutsideArea = Rule{
 				continue
 			}
 			where := ""
-			if !p.Of(m).Round.Scope.IsList() {
+			if !p.Of(m).Round.Scope.IsList() && !m.Link.Controls {
 				where = " of " + some(areas, decode.Area.String)
 			}
 			p.find(m).in(outside).say("%s confirmed %s in %s%s, which the request does not list; only listed ones were due",

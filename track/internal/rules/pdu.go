@@ -26,10 +26,10 @@ var errorIndication = Rule{
 			p.find(m).as(Warning).say("%s went on, but its %s reports a fault in the request: %s",
 				m.Sender(), p.subject(m), cmp.Or(m.Diagnostics.Words, "no details"))
 		}
-		if m.Kind != decode.ErrorIndication || !m.Diagnostics.NamesWarning {
+		if m.Kind != decode.ErrorIndication || !m.Diagnostics.NamesWarning && !m.Has(decode.FieldMessageID) {
 			return
 		}
-		reason := fmt.Sprintf("cause %q; %s", cmp.Or(m.Cause, "none given"), m.Diagnostics.Words)
+		reason := strings.TrimSuffix(fmt.Sprintf("cause %q; %s", cmp.Or(m.Cause, "none given"), m.Diagnostics.Words), "; ")
 		if x == nil {
 			p.find(m).as(Warning).say("%s sent an Error Indication (%s) that refuses no request in the capture", m.Sender(), reason)
 			return
@@ -70,7 +70,7 @@ var duplicateIE = Rule{
 }
 
 var ieOrder = Rule{
-	ID: "ie-order", Severity: Error, Clauses: errorHandling("10.3.6", "4.5.3.6"),
+	ID: "ie-order", Severity: Error, Clauses: errorHandling("10.3.6", "4.5.3.6").except(decode.CBSP),
 	Title:    "IEs are out of order",
 	Fires:    "The IEs of a warning message are not in the order of their definition. Unknown IEs do not count.",
 	Effect:   "The receiver must refuse the message as falsely constructed. Lenient ones do not, so a warning can go out at one vendor's sites and not at another's.",

@@ -223,7 +223,7 @@ func (p *Pass) answerBehind(report *network.Message, answers []*life.Step) *life
 }
 
 var clockSkew = Rule{
-	ID: "clock-skew", Severity: Info, Clauses: everywhere(Ours),
+	ID: "clock-skew", Severity: Info, Clauses: everywhere(Ours).except(decode.CBSP, decode.SABP),
 	Title:  "The clocks of two captures differ",
 	Fires:  "Across two files, a message comes before the one that caused it. The finding gives the least shift that puts them in order. No node is blamed.",
 	Effect: "None on the network. Delays between hops in the report are wrong by the difference.",

@@ -14,6 +14,7 @@ var pwsFailure = Rule{
 	Clauses: Clauses{
 		decode.SBcAP: "TS 29.168 §4.3.3F", decode.N50: n50Notify, decode.S1AP: "TS 36.413 §8.12.4", decode.NGAP: "TS 38.413 §8.9.4",
 		decode.F1AP: "TS 38.473 §8.5.4", decode.W1AP: likeF1,
+		decode.CBSP: "TS 23.041 §9.2.12", decode.SABP: "TS 25.419 §8.8",
 	},
 	Title:  "A node reported that cells cannot broadcast warnings",
 	Fires:  "A Failure Indication. A warning if nothing was on air there. The same report through another MME or AMF within 5 s is not counted again.",
@@ -31,10 +32,10 @@ var pwsFailure = Rule{
 			case len(failure.Cells) == 0:
 				f.doubt(failure.Busy).say("%s reports that warning broadcast has failed, without a readable list of cells", m.Sender())
 			case len(warnings) == 0:
-				f.say("%s reports that warning broadcast has failed in %s; no warning was known to be on air there", m.Sender(), p.cellWords(f.Cells))
+				f.say("%s reports that warning broadcast has failed in %s%s; no warning was known to be on air there", m.Sender(), p.cellWords(f.Cells), p.causeWords(m, f.Cells))
 			default:
-				f.say("%s reports that warning broadcast has failed in %s, which took %s off the air; the broadcast was due to go on",
-					m.Sender(), p.cellWords(f.Cells), some(warnings, (*exchange.Warning).String))
+				f.say("%s reports that warning broadcast has failed in %s%s, which took %s off the air; the broadcast was due to go on",
+					m.Sender(), p.cellWords(f.Cells), p.causeWords(m, f.Cells), some(warnings, (*exchange.Warning).String))
 			}
 		}
 	},
@@ -46,9 +47,10 @@ var notReloaded = Rule{
 		decode.SBcAP: "TS 29.168 §4.3.3E.2" + ownWindow, decode.N50: "TS 23.041 §9.1.3.5.2" + ownWindow,
 		decode.S1AP: "TS 36.413 §8.12.3, TS 29.168 §4.3.3E.2" + ownWindow, decode.NGAP: "TS 38.413 §8.9.3, TS 23.041 §9.2.32" + ownWindow,
 		decode.F1AP: "TS 38.473 §8.5.3, TS 23.041 §9.2.32" + ownWindow, decode.W1AP: likeF1,
+		decode.CBSP: "TS 23.041 §9.2.10" + ownWindow, decode.SABP: "TS 25.419 §8.7.2, TS 23.041 §9.2.10" + ownWindow,
 	},
 	Title:  "A restarted cell did not get its warning back",
-	Fires:  "A warning that a restarted cell lost, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning.",
+	Fires:  "A warning that a restarted cell lost, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning. On CBSP and SABP it is not certain if the RESTART opened a connection and nothing else shows the loss.",
 	Effect: "People who come into the cell, or whose phones were off, are not warned, while the sender believes that the cell broadcasts.",
 	Causes: "A core that does not pass the Restart Indication on; a CBC without restoration; a reload through an MME outside the capture.",
 	Check:  "Follow the Restart Indication upward. Reloading is the CBC's duty, so the node named here may only be the last relay.",
@@ -61,6 +63,7 @@ var notReloaded = Rule{
 			}
 			for _, w := range warningsOf(loss.Spells) {
 				f := p.find(restart).blaming(restart.Receiver()).about(w).in(cellsOf(byWarning[w])).citing(byWarning[w][0].Schedule)
+				f = f.doubt(p.LossIsUnproven(restart))
 				// The reload may come through any link of the node.
 				for _, l := range lists.LastFew(restart.Lower().Links) {
 					f = f.absent(l.Downward(), restart.Time, restart.Time+p.ReloadWindow)

@@ -40,7 +40,7 @@ type Rule struct {
 }
 
 // All has every rule, family by family.
-var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, n50Rules, relayRules)
+var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, n50Rules, relayRules, controllerRules)
 
 // Clauses has, for each protocol to which a rule applies, the clause behind it.
 type Clauses map[decode.Protocol]string
@@ -63,6 +63,13 @@ func everywhere(clause string) Clauses {
 	return all
 }
 
+func (c Clauses) except(protocols ...decode.Protocol) Clauses {
+	for _, p := range protocols {
+		delete(c, p)
+	}
+	return c
+}
+
 // errorHandling cites clause 10, which SBc-AP has as 4.5 and F1AP takes from NGAP.
 func errorHandling(clause, sbcap string) Clauses {
 	return Clauses{
@@ -71,5 +78,6 @@ func errorHandling(clause, sbcap string) Clauses {
 		decode.W1AP:  likeF1,
 		decode.SBcAP: "TS 29.168 §" + sbcap,
 		decode.N50:   "TS 38.413 §" + clause + ", which the node applies to what the AMF relays",
+		decode.CBSP:  Ours + ", after TS 25.419 §" + clause, decode.SABP: "TS 25.419 §" + clause,
 	}
 }
