@@ -34,8 +34,8 @@ var cbspMessages = []*messageSpec{
 	}},
 
 	{name: "LOAD QUERY", procedure: 7, kind: Other, ies: []ieSpec{cbspCells, cbspChannel}},
-	{name: "LOAD QUERY COMPLETE", procedure: 8, kind: Other, ies: []ieSpec{cbspLoads, cbspChannel}},
-	{name: "LOAD QUERY FAILURE", procedure: 9, kind: Other, ies: []ieSpec{cbspFailures, cbspChannel, may(cbspLoads)}},
+	{name: "LOAD QUERY COMPLETE", procedure: 8, kind: Other, succeeds: true, ies: []ieSpec{cbspLoads, cbspChannel}},
+	{name: "LOAD QUERY FAILURE", procedure: 9, kind: Other, fails: true, ies: []ieSpec{cbspFailures, cbspChannel, may(cbspLoads)}},
 
 	{name: "MESSAGE STATUS QUERY", procedure: 10, kind: StatusRequest, ies: []ieSpec{cbspMessageID, cbspOldSerial, cbspCells, cbspChannel}},
 	{name: "MESSAGE STATUS QUERY COMPLETE", procedure: 11, kind: StatusResponse, ies: []ieSpec{cbspMessageID, cbspOldSerial, cbspCounts, cbspChannel}},
@@ -44,8 +44,8 @@ var cbspMessages = []*messageSpec{
 	}},
 
 	{name: "SET-DRX", procedure: 13, kind: Other, ies: []ieSpec{cbspCells, cbspChannel, may(cbspSchedule), may(cbspSlots)}},
-	{name: "SET-DRX COMPLETE", procedure: 14, kind: Other, ies: []ieSpec{cbspCells, cbspChannel}},
-	{name: "SET-DRX FAILURE", procedure: 15, kind: Other, ies: []ieSpec{cbspFailures, may(cbspCells), cbspChannel}},
+	{name: "SET-DRX COMPLETE", procedure: 14, kind: Other, succeeds: true, ies: []ieSpec{cbspCells, cbspChannel}},
+	{name: "SET-DRX FAILURE", procedure: 15, kind: Other, fails: true, ies: []ieSpec{cbspFailures, may(cbspCells), cbspChannel}},
 
 	{name: "RESET", procedure: 16, kind: CancelRequest, resets: true, ies: []ieSpec{cbspCells}},
 	{name: "RESET COMPLETE", procedure: 17, kind: CancelResponse, resets: true, ies: []ieSpec{cbspCells}},
@@ -58,7 +58,7 @@ var cbspMessages = []*messageSpec{
 	}},
 
 	{name: "KEEP-ALIVE", procedure: 22, kind: Other, ies: []ieSpec{cbspKeepAlive}},
-	{name: "KEEP-ALIVE COMPLETE", procedure: 23, kind: Other},
+	{name: "KEEP-ALIVE COMPLETE", procedure: 23, kind: Other, succeeds: true},
 }
 
 // §8.2.1, by code. Only the four lists have a length on the wire.

@@ -70,6 +70,14 @@ func (b *Body) CountInfo(i int) CountInfo {
 	return (*b.reports)[i].info
 }
 
+// IsDownward is Kind.IsDownward, and knows the sender of a message of kind Other too.
+func (b *Body) IsDownward() bool {
+	if b.spec.kind == Other {
+		return b.spec.outcome() == initiating
+	}
+	return b.spec.kind.IsDownward()
+}
+
 // Interval is the exact repetition period, of which Period is the nearest second.
 func (b *Body) Interval() time.Duration {
 	if b.periodUnits > 0 {

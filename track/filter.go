@@ -43,7 +43,7 @@ func (a *analysis) matchesCell(c *network.Cell, pattern string) bool {
 		return true
 	}
 	if isNumber(pattern) {
-		return isNumeral(pattern, c.ID.ID())
+		return isNumeral(pattern, c.ID.ID()) || c.Hop == network.Controller && isNumeral(pattern, uint64(c.ID.CI()))
 	}
 	name := a.cellName(c)
 	_, bare, _ := strings.Cut(name, ":")

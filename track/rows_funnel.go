@@ -11,7 +11,7 @@ import (
 
 // Hop is a stage of a warning's funnel.
 type Hop struct {
-	// Name is cbc, core or du.
+	// Name is cbc, core or du; or controller, for a CBC's links to BSCs and RNCs.
 	Name      string
 	Protocols []string
 	// Nodes were asked, and of those Accepted took it.
@@ -45,9 +45,10 @@ func (f *funnels) of(w *exchange.Warning, t *tally) (hops []Hop, requested time.
 		}
 		hop := Hop{Name: h.String(), Cells: t.cells[h], Confirmed: t.confirmed[h], Delay: Absent}
 		f.countNodes(&hop, w.Rounds[h])
-		if above != nil {
+		_, relayed := h.Above()
+		if relayed && above != nil {
 			hop.Delay = time.Duration(first.At - above.At)
-		} else {
+		} else if above == nil || timeOf(first.At).Before(requested) {
 			requested = timeOf(first.At)
 		}
 		hops = append(hops, hop)
@@ -85,7 +86,7 @@ func (f *funnels) count(hop *Hop, x *exchange.Exchange) {
 		return
 	}
 	f.times = append(f.times, response.At-x.Request.At)
-	if f.accepted[n] != f.counts && (response.Accepted || len(response.Cells) > 0) {
+	if f.accepted[n] != f.counts && (response.Accepted || len(response.Cells)+len(response.Areas) > 0) {
 		f.accepted[n] = f.counts
 		hop.Accepted++
 	}

@@ -23,6 +23,7 @@ type tally struct {
 	everOnAir    int
 	perhapsOnAir int
 	lastOnAir    int64
+	generations  generations
 	// kept is set if the filter keeps any.
 	kept bool
 }
@@ -55,6 +56,7 @@ func (r *Report) tallyWarnings() []tally {
 }
 
 func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
+	t.generations.add(lives.Cell(l), l)
 	t.byState[l.State]++
 	if t.byState[l.State] <= examplesOfState {
 		lists.AppendTo(&t.examples, State(l.State), lives.Cell(l).Name())
@@ -77,6 +79,7 @@ func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
 // fill needs the row's Requested.
 func (t *tally) fill(row *WarningRow) {
 	row.Confirmed, row.PerhapsOnAir, row.Examples = t.everOnAir, t.perhapsOnAir, t.examples
+	row.Generations = t.generations.rows()
 	row.ByState = map[State]int{}
 	for s, n := range t.byState {
 		row.Cells += n

@@ -4,6 +4,8 @@ import (
 	"iter"
 	"time"
 
+	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
@@ -36,6 +38,9 @@ func (r *Report) Timeline() iter.Seq[*Event] {
 				row = r.eventRow(step)
 			}
 			row.Node, row.Cell, row.WarningID = r.nodeFor(c, step).Label(), r.cellName(c), idOf(w)
+			if c.Hop == network.Controller {
+				row.Detail = r.causedDetail(step, c)
+			}
 			if !yield(&row) {
 				return
 			}
@@ -52,14 +57,24 @@ func (a *analysis) eventRow(step *life.Step) Event {
 	}
 }
 
+// causedDetail adds the cause that a controller gives for one cell.
+func (a *analysis) causedDetail(step *life.Step, c *network.Cell) string {
+	m := a.net.Message(step.Message)
+	return words.Joined(": ", a.detail(step, m), a.net.CauseOf(m, c))
+}
+
 func (a *analysis) detail(step *life.Step, m *network.Message) string {
 	x := a.set.Of(m)
 	cancels := step.Event == life.EventCancelled || step.Event == life.EventCancelRequested
 	switch {
-	case step.Input == life.Displaced:
+	case step.Input == life.Displaced || step.Input == life.ListedReplaced:
 		return "by " + a.set.WarningOf(m).String()
 	case step.Input == life.Refused && m.Cause != "":
 		return "refused: " + m.Cause
+	case cancels && m.Link.Controls && m.Has(decode.FieldCancelAll):
+		return "reset"
+	case m.Kind == decode.StatusResponse && step.Event <= life.EventReloaded:
+		return "found by a status query"
 	case cancels && x != nil && x.Round.All:
 		return "cancel-all"
 	case step.Event == life.EventStarted && x == nil:

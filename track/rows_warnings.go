@@ -44,6 +44,10 @@ type WarningRow struct {
 	// Areas and Answers are what the CBC's link shows.
 	Areas   []AreaState
 	Answers []Answer
+
+	// TextNote says where phones may show something other than Text.
+	TextNote    string
+	Generations []Generation
 }
 
 // Warnings gives the warnings in order of their first message.
@@ -99,7 +103,7 @@ func (row *WarningRow) addContent(m *network.Message) {
 	}
 	first := row.Text+row.Data == ""
 	if first {
-		row.Text, row.Language, row.Data = m.Text, m.Language, m.Data
+		row.Text, row.Language, row.Data, row.TextNote = m.Text, m.Language, m.Data, m.TextNote
 	} else if m.Has(decode.FieldText) && m.Text != row.Text && !slices.Contains(row.OtherTexts, m.Text) {
 		row.OtherTexts = append(row.OtherTexts, m.Text)
 	}

@@ -115,10 +115,11 @@ func (s *selection) cellListedIn(m *network.Message) bool {
 		return slices.ContainsFunc(net.CellsIn(nil, x.Round.Scope, m.Lower()), s.cell) ||
 			x == x.Round.First() && slices.ContainsFunc(s.a.set.Unheld(x.Round), s.cell)
 	}
-	return slices.ContainsFunc(m.Cells, func(id decode.Cell) bool {
+	kept := func(id decode.Cell) bool {
 		c := net.Cells.Find(network.CellKey{ID: id, NID: m.NID, Hop: m.Hop()})
 		return c != nil && s.cell(c)
-	})
+	}
+	return slices.ContainsFunc(m.Cells, kept) || slices.ContainsFunc(m.Failures, func(f decode.CellFailure) bool { return f.Cell != 0 && kept(f.Cell) })
 }
 
 // dimension is a way in which a message's events pass the filter.

@@ -15,7 +15,7 @@ import (
 // flagValues is the command line as typed.
 type flagValues struct {
 	view, format, output, evidence, zone, at string
-	trees, hex                               bool
+	trees, hex, others                       bool
 
 	read, decodeAs, shifts, keyLogs []string
 	cellLists                       []string
@@ -72,6 +72,7 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 		f.StringVarP(&v.output, "output", "o", "", "write to `FILE`, whole or not at all; its extension picks the format, and .gz, .zst, .xz or .lz4 packs it")
 		f.BoolVarP(&v.trees, "verbose", "V", false, "show each message's tree of IEs")
 		f.BoolVarP(&v.hex, "hex", "x", false, "show each message's bytes")
+		f.BoolVar(&v.others, "other-broadcasts", false, "also list what CBSP and SABP carry beside warnings: ordinary broadcasts, keep-alives and load queries")
 		f.StringVarP(&v.evidence, "write", "w", "", "also write the decoded messages to the pcapng `FILE`, with findings as comments; - is standard output, in place of the report")
 		f.StringVar(&v.at, "at", "", "show cells and warnings as they stood at `TIME`")
 		f.StringVar(&v.zone, "tz", "", "show and read times in `ZONE`, such as Asia/Tokyo, +09:00 or local (default UTC)")

@@ -83,7 +83,7 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 		defer bar.stop()
 		options.Progress = bar.add
 	}
-	decoder := decode.Decoder{Lean: !j.trees && !j.hex && j.evidence == "" && j.rendering.Format != "html"}
+	decoder := decode.Decoder{Lean: !j.trees && !j.hex && j.evidence == "" && j.rendering.Format != "html", Others: j.others}
 	return capture.Read(ctx, inputs, options, func(pdu *capture.PDU) error {
 		if m, ok := decoder.Decode(pdu); ok {
 			return j.take(m)

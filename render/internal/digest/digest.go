@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -121,6 +122,8 @@ func (d *Digest) Read() []string {
 	lines := []string{name + ": " + words.Joined(", ", words.Count(d.All.Packets, "packet"), span)}
 	if d.Totals.Messages > 0 {
 		lines = append(lines, fmt.Sprintf("%s on %s", words.Count(d.Totals.Messages, "warning message"), words.And(d.Totals.Protocols)))
+		ordinary := d.All.Skipped[decode.SkippedBroadcast]
+		lines[1] += words.When(ordinary > 0, ", beside "+words.Number(ordinary)+" about ordinary cell broadcasts")
 		unseen := d.BlindSpots()
 		if len(unseen) > 0 {
 			lines[1] += "; not seen: " + strings.Join(words.Each(unseen, func(b BlindSpot) string { return b.What }), ", ")

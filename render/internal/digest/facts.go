@@ -65,6 +65,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 			facts = append(facts, Fact{label, sentence})
 		}
 	}
+	add("Note", w.TextNote)
 	add("Type", w.WarningType)
 	shapes := words.Each(w.Shapes[:min(2, len(w.Shapes))], decode.Shape.String)
 	add("Geo-fence", words.Joined("; ", strings.Join(shapes, "; "), words.When(len(w.Shapes) > 2, "and "+words.Number(len(w.Shapes)-2)+" more")))
@@ -79,6 +80,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 	} else if !w.Requested.IsZero() {
 		add("Sent", words.Joined(", ", d.Second(w.Requested), Schedule(w.Period, w.Broadcasts))+"; no cell was confirmed")
 	}
+	add("Reach", GenerationWords(w))
 	add("Cells", StateCounts(w))
 	onAir := w.ByState[track.Broadcasting]
 	if onAir > 0 {
@@ -90,7 +92,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 			add(trouble.label, NamedCells(d.Report, w.Examples[trouble.state], n, most))
 		}
 	}
-	if w.Confirmed == 0 || len(w.Hops) < 2 {
+	if w.Confirmed == 0 || !slices.ContainsFunc(w.Hops, func(h track.Hop) bool { return h.Delay != track.Absent }) {
 		add("Areas", areaWords(w))
 		add("MMEs", d.answerWords(w))
 	}
@@ -112,7 +114,7 @@ func partOf(confirmed, known int) string {
 }
 
 func hopWords(h track.Hop) string {
-	noun := map[string]string{"cbc": "MME", "core": "node", "du": "DU"}[h.Name]
+	noun := map[string]string{"cbc": "MME", "core": "node", "du": "DU", "controller": "controller"}[h.Name]
 	cells := partOf(h.Confirmed, h.Cells) + " confirmed"
 	return words.Joined("; ",
 		fmt.Sprintf("%s asked, %s accepted", words.Count(h.Nodes, noun), words.Number(h.Accepted))+words.When(h.Cells > 0, ", "+cells),

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/words"
@@ -38,6 +39,8 @@ func (l *Lane) Title() string {
 	return name + words.When(l.alike > 0, " and "+words.Number(l.alike)+" alike")
 }
 
+func (l *Lane) isController() bool { return l.Role == "BSC" || l.Role == "RNC" }
+
 func isAddress(node string) bool {
 	_, err := netip.ParseAddr(node)
 	return err == nil
@@ -48,7 +51,7 @@ func NewLadder(r *track.Report, mostLanes int) *Ladder {
 	d := &Ladder{report: r, byNode: map[track.Party]*Lane{}}
 	for m := range r.Story() {
 		step := fnv.New64a()
-		fmt.Fprint(step, m.Kind, m.Warning.MessageID, m.Warning.Serial, len(m.Cells) > 0, m.Cause)
+		fmt.Fprint(step, m.Kind, m.Warning.MessageID, m.Warning.Serial, len(m.Cells) > 0, m.Cause, len(m.Failures) > 0, words.When(m.Protocol.HasController(), m.Protocol.String()))
 		severity := 0
 		for _, f := range m.Findings {
 			fmt.Fprint(step, f.Rule, f.Severity)
@@ -91,7 +94,7 @@ func (d *Ladder) joinHops() {
 		}
 		for _, lower := range atLevel[upper.Level-1] {
 			alone := len(atLevel[upper.Level]) == 1 && len(atLevel[upper.Level-1]) == 1 && (upper.Role == lower.Role || upper.Level == 4 && lower.Role != "eNB")
-			if lower.Node == upper.Node || alone {
+			if !lower.isController() && (lower.Node == upper.Node || alone) {
 				d.byNode[upper.Party] = lower
 				lower.also = words.When(lower.Node != upper.Node, upper.Node)
 				lower.Name = cmp.Or(lower.Name, upper.Name)
@@ -112,7 +115,7 @@ func (d *Ladder) fold() {
 	first := map[kind]*Lane{}
 	d.Lanes = slices.DeleteFunc(d.Lanes, func(l *Lane) bool {
 		k := kind{l.Level, l.behaves}
-		if l.Level < 3 || l.Level == 4 || first[k] == nil {
+		if l.Level < 3 && !l.isController() || l.Level == 4 || first[k] == nil {
 			first[k] = l
 			return false
 		}
@@ -163,7 +166,7 @@ var kindWords = map[decode.Kind]string{
 	decode.Setup: "setup", decode.SetupResponse: "setup response", decode.Update: "update",
 	decode.SetupFailure: "setup refused", decode.UpdateResponse: "response", decode.UpdateFailure: "update refused",
 	decode.CUUpdate: "update", decode.CUUpdateResponse: "response", decode.CUUpdateFailure: "update refused",
-	decode.StatusRequest: "status query", decode.StatusResponse: "response", decode.Other: "other",
+	decode.StatusRequest: "status query", decode.StatusResponse: "response",
 	decode.Subscribe: "subscribe", decode.SubscribeResponse: "response", decode.Unsubscribe: "unsubscribe",
 	decode.UnsubscribeResponse: "response", decode.NotifyResponse: "response",
 }
@@ -177,12 +180,15 @@ func (d *Ladder) Rungs() iter.Seq[Rung] {
 				continue
 			}
 			what := words.Joined(" ", kindWords[m.Kind], words.When(m.Has(decode.FieldCancelAll), "all"), m.Warning.String(), words.When(m.SIB != 0, fmt.Sprintf("SIB%d", m.SIB)))
+			if m.Kind == decode.Other || m.Protocol.HasController() && m.Has(decode.FieldCancelAll) {
+				what = words.Joined(" ", strings.ToLower(m.Name()), m.Warning.String())
+			}
 			cause := m.Cause
 			if m.Accepted {
 				cause = "accepted"
 			}
 			alike := max(from.alike, to.alike)
-			label := words.Joined(", ", what, PlaceWords(d.report, m), cause) + words.When(alike > 0, " ×"+words.Number(alike+1))
+			label := words.Joined(", ", what, PlaceWords(d.report, m), cause, ControllerWords(m)) + words.When(alike > 0, " ×"+words.Number(alike+1))
 			if !yield(Rung{m, from.index, to.index, label}) {
 				return
 			}

@@ -91,7 +91,7 @@ func PlaceWords(r *track.Report, m *track.MessageRow) string {
 		return words.Count(len(m.Areas), "area")
 	case len(m.Route) > 0:
 		return "routed to " + words.Count(len(m.Route), "area")
-	case !m.Lacks(decode.FieldList) || !m.Kind.IsWarning() || m.Cause != "":
+	case !m.Lacks(decode.FieldList) || !m.Kind.IsWarning() || m.Cause != "" || len(m.Failures) > 0:
 		return ""
 	case m.Kind == decode.WriteRequest || m.Kind == decode.CancelRequest:
 		return "all cells"

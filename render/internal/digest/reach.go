@@ -281,7 +281,7 @@ func (r *Reach) Words() string {
 	case r.Known() == 0:
 		return "confirmed in no cell"
 	}
-	return "confirmed in " + partOf(w.Confirmed, r.Known())
+	return "confirmed in " + words.Joined(": ", partOf(w.Confirmed, r.Known()), GenerationWords(w))
 }
 
 // Sentence is Words with the warning's name.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -42,12 +43,13 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 }
 
 var (
-	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP", "n50": "N50"}
+	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP", "n50": "N50", "cbsp": "CBSP", "sabp": "SABP"}
 	skipWords      = map[string]string{
 		"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
 		"sctp-control": "SCTP without data", "other-sctp": "SCTP of other protocols", "repeated": "repeated", "snap-length": "cut short",
 		"malformed": "malformed", "incomplete-ip": "stray IP fragments", "incomplete-sctp": "stray SCTP fragments", "over-limit": "over a limit",
 		"tcp-control": "TCP without data", "other-tcp": "TCP of other protocols", "incomplete-tcp": "stray TCP segments", "other-http": "HTTP of other services", "tls": "TLS",
+		decode.SkippedBroadcast: "about ordinary cell broadcasts", decode.SkippedUpkeep: "keep-alives, load queries or SET-DRX",
 	}
 )
 

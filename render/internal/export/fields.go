@@ -112,8 +112,8 @@ func (e *encoder) message(m *track.MessageRow) {
 	e.words("areas", words.Each(m.Areas, decode.Area.String))
 	e.numberIf("repetition_period", int(m.Period), m.Has(decode.FieldPeriod))
 	e.numberIf("broadcasts_requested", int(m.Broadcasts), m.Has(decode.FieldBroadcasts))
-	e.flag("concurrent", m.Has(decode.FieldConcurrent), m.Kind == decode.WriteRequest && known(decode.FieldConcurrent) && m.SIB == 0)
-	e.flag("cancel_all", m.Has(decode.FieldCancelAll), m.Kind == decode.CancelRequest && known(decode.FieldCancelAll))
+	e.flag("concurrent", m.Has(decode.FieldConcurrent), m.Kind == decode.WriteRequest && known(decode.FieldConcurrent) && m.SIB == 0 && !m.Protocol.HasController())
+	e.flag("cancel_all", m.Has(decode.FieldCancelAll), m.Kind == decode.CancelRequest && known(decode.FieldCancelAll) || m.Has(decode.FieldCancelAll))
 	e.content(digest.WarningType(m), m.Text, m.Language, m.Data, m.Shapes)
 	e.numberIf("sib", int(m.SIB), m.SIB != 0)
 	e.words("route", words.Each(m.Route, decode.Area.String))
@@ -133,6 +133,17 @@ func (e *encoder) message(m *track.MessageRow) {
 		e.nested("tree", true, func() { e.ie(m.Tree()) })
 	}
 	e.envelope(m)
+	e.text("text_note", m.TextNote)
+	e.numberIf("old_serial", int(m.OldSerial), m.Has(decode.FieldOldSerial))
+	objects(e, "failures", m.Failures, func(f decode.CellFailure) {
+		e.text("cell", words.When(f.Cell != 0, f.Cell.String()))
+		e.text("area", words.When(f.Cell == 0, f.Area.String()))
+		e.text("cause", f.Cause)
+	})
+	e.flag("data_lost", m.DataLost, m.Kind == decode.Restart && m.Protocol.HasController() && known(decode.FieldRecovery))
+	e.text("channel", m.Channel.String())
+	e.flag("emergency", m.Emergency, m.Has(decode.FieldBroadcastType))
+	e.numberIf("warning_period", int(m.WarningPeriod), m.Has(decode.FieldWarningPeriod))
 }
 
 func (e *encoder) content(warningType, text, language, data string, shapes []decode.Shape) {
@@ -208,6 +219,13 @@ func (e *encoder) warning(w *track.WarningRow) {
 		e.text("request", a.Request)
 		e.text("cause", a.Cause)
 		e.texts("unknown_areas", a.UnknownAreas)
+	})
+	e.text("text_note", w.TextNote)
+	objects(e, "generations", w.Generations, func(g track.Generation) {
+		e.text("generation", g.Name)
+		e.number("cell_count", g.Cells)
+		e.number("cells_confirmed", g.Confirmed)
+		e.number("cells_on_air", g.OnAir)
 	})
 }
 

@@ -76,6 +76,7 @@ func (e *encoder) fence(w *track.WarningRow, shape geo.Shape) {
 		e.text("category", w.Category)
 		e.text("status", w.Status)
 		e.text("text", w.Text)
+		e.text("text_note", w.TextNote)
 		e.text("shape", shapeType(shape))
 		e.decimal("radius_km", shape.RadiusKm, shape.Circle)
 	})

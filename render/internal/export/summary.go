@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -147,7 +146,7 @@ func (s *summarySheet) warnings(reaches, rest []*digest.Reach) {
 	for _, r := range reaches {
 		w := r.Warning
 		category, _, _ := strings.Cut(w.Category, " (")
-		s.values(w.String(), category, strings.ToLower(digest.StatusWords[w.Status]), cmp.Or(w.Text, w.Data, w.WarningType), r.Known(), w.Confirmed, w.Requested, w.LastOnAir)
+		s.values(w.String(), category, strings.ToLower(digest.StatusWords[w.Status]), digest.NotedText(w), r.Known(), w.Confirmed, w.Requested, w.LastOnAir)
 	}
 	if len(rest) > 0 {
 		s.sentences(s.styles.prose, digest.RestWords(rest))

@@ -77,6 +77,7 @@ func gist(r *track.Report, m *track.MessageRow) string {
 		words.When(m.Has(decode.FieldPeriod|decode.FieldBroadcasts), digest.Schedule(int(m.Period), int(m.Broadcasts))),
 		digest.WarningType(m),
 		words.When(text != "", `"`+words.Clip(words.Safe(text), shownText)+`"`),
+		m.TextNote, digest.ControllerWords(m),
 		words.When(len(m.Shapes) > 0, "geo-fenced"),
 		m.Cause, m.Diagnostics.Words,
 		words.When(len(m.UnknownAreas) > 0, words.Count(len(m.UnknownAreas), "unknown area")),

@@ -39,7 +39,7 @@ func (t *text) warningTable() {
 	}, mapped(digest.Pointers(t.report.Warnings()), func(w *track.WarningRow) []string {
 		return []string{
 			w.String(), w.Category, w.Status, t.Second(w.FirstOnAir), words.When(w.Status != "on-air", t.Second(w.LastOnAir)),
-			cmp.Or(digest.StateCounts(w), digest.AreaCounts(w)), digest.Duration(w.LastCell), cmp.Or(w.Text, w.Data, w.WarningType),
+			cmp.Or(digest.StateCounts(w), digest.AreaCounts(w)), digest.Duration(w.LastCell), digest.NotedText(w),
 		}
 	}), t.none("warnings"))
 }

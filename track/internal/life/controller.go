@@ -85,7 +85,7 @@ func (k *controllers) take(m *network.Message, x *exchange.Exchange) {
 	case decode.ErrorIndication:
 		k.onError(x)
 	}
-	if !m.GoesDown() {
+	if !m.GoesDown() && m.Kind != decode.Other {
 		lists.Put(&k.heard, m.Lower(), m)
 	}
 }

@@ -190,8 +190,8 @@ var stated = [inputs]string{
 	Refused:           "the request was refused",
 	CancelLeftOut:     "the answer to the cancel leaves it out",
 	ListedWhileFailed: "confirmed, but the cell was reported as failed",
-	ListedInReset:     "reset",
-	NotHeld:           "the node no longer knows the warning",
+
+	NotHeld: "the node no longer knows the warning",
 }
 
 // Inferred reports whether no message states the input.

@@ -53,7 +53,7 @@ func (net *Network) completeCells(entries []*Entry) {
 		return
 	}
 	for _, m := range net.Messages {
-		if m.Link.Controls {
+		if m.Link.Controls && m.Kind != decode.Other {
 			bscs[m.Link.LowerEnd.Addr()].note(m)
 		}
 	}

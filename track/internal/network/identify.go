@@ -43,7 +43,7 @@ func (net *Network) identifyNodes() {
 		}
 	}
 	for _, m := range net.Messages {
-		if !m.IsRequest() {
+		if !m.IsRequest() && m.Kind != decode.Other {
 			net.survey(m)
 		}
 	}

@@ -15,7 +15,7 @@ const (
 	Hops
 )
 
-func (h Hop) String() string { return [Hops]string{"cbc", "core", "du", "cbc"}[h] }
+func (h Hop) String() string { return [Hops]string{"cbc", "core", "du", "controller"}[h] }
 
 // Below is the hop on which the lower end of h passes requests on.
 func (h Hop) Below() (Hop, bool) { return h + 1, h < DU }
