@@ -19,6 +19,11 @@ type clock struct {
 	latest time.Time // zero before the first
 	days   int       // midnights passed, where no date is given
 
+	// intervals is set if each time counts from the one before, as tcpdump -ttt
+	// prints them. Such times begin at zero, and go back and forth.
+	intervals   bool
+	zero, total int64
+
 	// What the text left to us.
 	zoneless, dateless, yearless, timeless bool
 }
@@ -62,6 +67,23 @@ func (c *clock) of(h *heading) int64 {
 	}
 	c.latest = c.latest.Add(time.Microsecond)
 	return c.latest.UnixNano()
+}
+
+// isZero reports whether a time was printed as nothing but zeros.
+func (c *clock) isZero(t int64) bool {
+	midnight := func(zone *time.Location) int64 { return time.Date(standInYear, 1, 1, 0, 0, 0, 0, zone).UnixNano() }
+	return t == midnight(c.zone) || t == midnight(time.UTC)
+}
+
+// sum takes each time once, in order, and adds up those that are intervals.
+func (c *clock) sum(t int64) int64 {
+	const day = int64(24 * time.Hour)
+	if !c.intervals {
+		return t
+	}
+	c.zero = cmp.Or(c.zero, t)
+	c.total += max(0, t-c.zero) % day
+	return c.zero + min(c.total, 1<<62)
 }
 
 func number(digits []byte) int {
@@ -155,6 +177,9 @@ func (c *clock) notes() (notes []string) {
 		notes = append(notes, "it gives no certain date, so 2000-01-01 stands in")
 	case c.yearless:
 		notes = append(notes, "it gives no year, so 2000 stands in")
+	}
+	if c.intervals {
+		notes = append(notes, "its times were taken as the intervals between its packets")
 	}
 	if c.zoneless {
 		notes = append(notes, "its times name no zone, and were taken as "+c.zone.String()+" (see --tz)")

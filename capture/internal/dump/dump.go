@@ -111,12 +111,15 @@ func Open(text io.Reader, options Options) (*Reader, error) {
 	case r.naming.Open() && !slices.ContainsFunc(r.ahead, func(r Record) bool { return !r.IsPDU || r.Protocol != "" }):
 		return nil, r.naming.Ask()
 	}
+	r.clock.intervals = r.beginsAtZero() && !slices.IsSortedFunc(r.ahead, func(a, b Record) int { return cmp.Compare(a.Time, b.Time) })
 	return r, nil
 }
 
 func (r *Reader) unsettled() bool {
-	return len(r.ahead) == 0 || r.ahead[len(r.ahead)-1].IsPDU && len(r.ahead) < usualLookahead || r.naming.Open()
+	return len(r.ahead) == 0 || (r.ahead[len(r.ahead)-1].IsPDU || r.beginsAtZero()) && len(r.ahead) < usualLookahead || r.naming.Open()
 }
+
+func (r *Reader) beginsAtZero() bool { return r.clock.isZero(r.ahead[0].Time) }
 
 func (r *Reader) learn(record *Record) {
 	if !record.IsPDU {
@@ -140,6 +143,7 @@ func (r *Reader) Next() (Record, error) {
 	}
 	record := r.ahead[0]
 	r.ahead = r.ahead[1:]
+	record.Time = r.clock.sum(record.Time)
 	if record.IsPDU && record.Protocol == "" {
 		record.Protocol = r.naming.Name(record.Data)
 	}

@@ -240,6 +240,34 @@ func TestATraceIsPutInOrder(t *testing.T) {
 	}
 }
 
+func TestATraceWithAVendorsNames(t *testing.T) {
+	request, _ := exchange(synth.S1AP)
+	var messages []string
+	for i, protocol := range []string{"3GPP TS 36.413", "S1-MME", "S1AP_R15", "Uplane7"} {
+		messages = append(messages, fmt.Sprintf(`<msg changeTime="1"><target>ENBFunction=%d</target><rawMsg protocol=%q>%x</rawMsg></msg>`, i%2, protocol, request))
+	}
+	r, notes, err := read(trace(messages...), options())
+	if err != nil || slices.ContainsFunc(r, func(r dump.Record) bool { return r.Protocol != "s1ap" || !r.Src.IsValid() }) {
+		t.Fatal(r, err)
+	}
+	if r[0].Dst == r[1].Dst || r[0].Dst != r[2].Dst || !strings.Contains(notes, r[1].Dst.Addr().String()+" for ENBFunction=1") {
+		t.Error(r[0].Dst, r[1].Dst, r[2].Dst, notes)
+	}
+}
+
+func TestTimesSinceThePacketBefore(t *testing.T) {
+	request, _ := exchange(synth.S1AP)
+	for stamps, want := range map[string]time.Duration{"00.000000 05.000000 01.000000": 6 * time.Second, "00.000000 01.000000 05.000000": 5 * time.Second} {
+		text := ""
+		for stamp := range strings.FieldsSeq(stamps) {
+			text += fmt.Sprintf(" 00:00:%s S1AP\n0000  % x\n", stamp, request)
+		}
+		if r, _, err := read(text, options()); err != nil || time.Duration(r[2].Time-r[0].Time) != want {
+			t.Error(stamps, r, err)
+		}
+	}
+}
+
 func TestLimits(t *testing.T) {
 	for want, text := range map[string]string{
 		"a line has over 16 MiB":     strings.Repeat("x", 17<<20),

@@ -3,6 +3,7 @@ package dump
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -32,6 +33,7 @@ type Trace struct {
 	naming     Naming
 	begin      int64
 	withoutPDU int
+	standIns   []string
 }
 
 // traceMessage is the element msg.
@@ -117,12 +119,15 @@ func (t *Trace) add(m *traceMessage) error {
 	if err != nil || since.Abs() > longest {
 		return fmt.Errorf("a message has the changeTime %.40q", m.ChangeTime)
 	}
-	record := Record{IsPDU: true, Data: appendOctets(nil, digits), Time: max(0, t.begin+int64(since)), Protocol: plainName(m.Raw.Protocol)}
+	record := Record{IsPDU: true, Data: appendOctets(nil, digits), Time: max(0, t.begin+int64(since)), Protocol: t.protocolOf(m.Raw.Protocol)}
+	if record.Protocol == otherProtocol && len(t.naming.clean(record.Data)) > 0 {
+		record.Protocol = "" // under a vendor's own name
+	}
 	switch ours := slices.IndexFunc(t.protocols, func(p Protocol) bool { return p.Name == record.Protocol }); {
 	case record.Protocol == "":
 		t.naming.Learn(record.Data)
 	case ours < 0:
-		record.Data, record.Protocol = nil, "other" // only counted
+		record.Data = nil // only counted
 	default:
 		t.naming.Told(record.Protocol)
 		record.Cut = t.protocols[ours].size(record.Data) > len(record.Data)
@@ -131,7 +136,7 @@ func (t *Trace) add(m *traceMessage) error {
 		m.Targets = []string{""}
 	}
 	for _, target := range m.Targets {
-		record.Src, record.Dst = traceEnd(m.Initiator), traceEnd(target)
+		record.Src, record.Dst = t.ends(m.Initiator, target)
 		t.held += overhead + len(record.Data)
 		if t.held > MaxFile {
 			return errLongTrace
@@ -141,6 +146,61 @@ func (t *Trace) add(m *traceMessage) error {
 	return nil
 }
 
+const otherProtocol = "other"
+
+// traceProtocols are what traces call a protocol, besides its name: its
+// specification, or its interface.
+var traceProtocols = map[string]*regexp.Regexp{
+	"s1ap": regexp.MustCompile(`36\.?413|^s1(mme|c)?$`), "ngap": regexp.MustCompile(`38\.?413|^(n2|ngc?)$`),
+	"f1ap": regexp.MustCompile(`38\.?473|^f1c?$`), "w1ap": regexp.MustCompile(`37\.?473|^w1c?$`), "sbcap": regexp.MustCompile(`29\.?168|^sbc$`),
+}
+
+func (t *Trace) protocolOf(attribute string) string {
+	name := plainName(attribute)
+	if name == "" {
+		return ""
+	}
+	for _, p := range t.protocols {
+		alias := traceProtocols[p.Name]
+		if strings.Contains(name, p.Name) || alias != nil && alias.MatchString(name) {
+			return p.Name
+		}
+	}
+	return otherProtocol
+}
+
+// ends keeps the links of a trace apart even where it gives names for addresses.
+// An end that it leaves out is the node that was traced.
+func (t *Trace) ends(initiator, target string) (src, dst netip.AddrPort) {
+	src, dst = t.end(initiator), t.end(target)
+	switch {
+	case src.IsValid() && !dst.IsValid():
+		dst = netip.AddrPortFrom(unspecifiedLike(src.Addr()), 0)
+	case dst.IsValid() && !src.IsValid():
+		src = netip.AddrPortFrom(unspecifiedLike(dst.Addr()), 0)
+	}
+	return src, dst
+}
+
+func (t *Trace) end(text string) netip.AddrPort {
+	const mostNoted = 8
+	text = strings.TrimSpace(text)
+	if end := traceEnd(text); end.IsValid() || text == "" {
+		return end
+	}
+	// In the block that no real host has (RFC 6666), and alike in every file.
+	digest, address := sha256.Sum256([]byte(text)), [16]byte{1}
+	copy(address[10:], digest[:])
+	standIn := netip.AddrFrom16(address)
+	if len(t.standIns) < mostNoted {
+		noted := fmt.Sprintf("%v for %.80s", standIn, text)
+		if !slices.Contains(t.standIns, noted) {
+			t.standIns = append(t.standIns, noted)
+		}
+	}
+	return netip.AddrPortFrom(standIn, 0)
+}
+
 var (
 	traceAddress = regexp.MustCompile(`(?i)address\W+?([0-9a-f:.]{3,})`)
 	tracePort    = regexp.MustCompile(`(?i)port\W+(\d+)`)
@@ -148,7 +208,6 @@ var (
 
 // traceEnd reads an initiator or a target, whose form is each vendor's own.
 func traceEnd(text string) netip.AddrPort {
-	text = strings.TrimSpace(text)
 	if end, err := netip.ParseAddrPort(text); err == nil {
 		return end
 	}
@@ -182,6 +241,9 @@ func (t *Trace) Timeless() bool { return false }
 // Notes says what was assumed or left out so far.
 func (t *Trace) Notes() []string {
 	notes := slices.Concat([]string{"read as a TS 32.423 trace"}, t.naming.Notes(), t.clock.notes())
+	if t.standIns != nil {
+		notes = append(notes, "it gives names for addresses, so made-up ones stand in, such as "+strings.Join(t.standIns, "; "))
+	}
 	if t.withoutPDU > 0 {
 		notes = append(notes, fmt.Sprintf("messages that it has without their octets in hex: %d", t.withoutPDU))
 	}

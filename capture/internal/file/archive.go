@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/zip"
@@ -124,7 +125,7 @@ func (a *archive) listZip(from *origin, visit visitor) error {
 		}
 		switch {
 		case f.Mode().IsDir():
-		case !f.Mode().IsRegular():
+		case f.Mode()&fs.ModeSymlink != 0: // what zip has read from a pipe has a pipe's mode
 			visit(f.Name, nil, errNotPlain)
 		case f.Flags&encrypted != 0:
 			visit(f.Name, nil, errors.New("it is encrypted; unpack the archive with unzip or 7z x, which ask for the password"))

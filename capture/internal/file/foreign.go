@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"unicode/utf8"
 )
 
 // What to do about a file that we do not read. %s is its name.
@@ -166,6 +167,10 @@ func destroyed(head []byte) error {
 	switch {
 	case (pcap || pcapng) && (bytes.HasPrefix(start, []byte(replacement)) || has(replacement+replacement)):
 		return errors.New("this was a capture until a program read it as UTF-8 text" + copyAgain)
+	case bytes.HasPrefix(start, []byte("\x1f"+replacement)), bytes.HasPrefix(start, []byte("\x1f?\x08")), bytes.HasPrefix(start, []byte(replacement+"7zXZ")):
+		return errors.New("this was a packed file until a program read it as text" + copyAgain)
+	case bytes.HasPrefix(start, []byte("\ufeff")) && (pcap || pcapng || has("\ufeff\x1f")), pcap && start[0] >= 0xc2 && utf8.Valid(start[:bytes.IndexByte(start, 0)]):
+		return errors.New("this was a capture until it was saved as UTF-8 text, as PowerShell's > does" + copyAgain)
 	case pcap && (start[0] == '?' || has("TC2!")), pcapng && (has("????????") || has("\x7f\x7f\x7f\x7f\x7f\x7f\x7f\x7f")):
 		return errors.New("this was a capture until it was saved or sent as ASCII text" + copyAgain)
 	case bytes.HasPrefix(start, []byte("\xd4\xc3\xb2\xa1\x02\x04")), has("M<+\x1a\x01\xff"):

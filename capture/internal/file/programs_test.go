@@ -95,6 +95,7 @@ func TestWhatPackersWrite(t *testing.T) {
 			packer+" -c 1.pcap; "+packer+" -c 2.pcap",
 			packer+" -c in.pcap; head -c 512 /dev/zero",
 			packer+" -c in.pcap | gzip -c",
+			packer+" -c in.pcap; echo 28 packets captured",
 			"tar c 2.pcap note.txt 1.pcap | "+packer+" -c")
 	}
 	const skippable = `printf '\120\052\115\030\004\0\0\0note'`
@@ -109,7 +110,7 @@ func TestWhatPackersWrite(t *testing.T) {
 func TestWhatArchiversWrite(t *testing.T) {
 	eachForm(t, true, "",
 		"zip -q a 2.pcap note.txt 1.pcap; cat a.zip", "zip -q0 a note.txt in.pcap; cat a.zip", "zip -q -Z bzip2 a in.pcap; cat a.zip",
-		"zip -q -fz a in.pcap; cat a.zip", "zip -q - 1.pcap 2.pcap | cat", "zip -q a in.pcap; gzip -c a.zip",
+		"zip -q -fz a in.pcap; cat a.zip", "cat in.pcap | zip -q | cat", "zip -q - 1.pcap 2.pcap | cat", "zip -q a in.pcap; gzip -c a.zip",
 		"gzip 1.pcap; tar czf 2.tgz 2.pcap; zip -q a 1.pcap.gz 2.tgz; tar c a.zip",
 		"tar c --format=v7 2.pcap 1.pcap", "tar c --format=pax 2.pcap 1.pcap", "ln -s in.pcap link; tar c link note.txt in.pcap",
 		"tar c 1.pcap >a.tar; xz 2.pcap; tar cz a.tar 2.pcap.xz",
@@ -145,7 +146,7 @@ func TestWhatSniffersPrint(t *testing.T) {
 		"tcpdump -r in.pcap -n -tt -vv", "tshark -r in.pcap -x -P -t ad", "tshark -r in.pcap -x -P -t e", "tshark -r in.pcap -x -V",
 		"tcpdump -r in.pcap -n -tttt -XX | iconv -t UTF-16", "tcpdump -r in.pcap -n -tttt -XX | sed 's/^/> /; s/$/\r/' | gzip -c",
 	)
-	eachForm(t, false, "2000-01-01 stands in", "tcpdump -r in.pcap -n -XX", "tshark -r in.pcap -x -P")
+	eachForm(t, false, "2000-01-01 stands in", "tcpdump -r in.pcap -n -XX", "tcpdump -r in.pcap -n -ttt -x", "tshark -r in.pcap -x -P")
 	eachForm(t, false, "gives no times", "tcpdump -r in.pcap -n -t -x", "tshark -r in.pcap -x", "tshark -r in.pcap --hexdump frames --hexdump delimit")
 }
 
@@ -203,11 +204,13 @@ func TestWhatTerminalsDoIsUndone(t *testing.T) {
 func TestWhatIsDestroyedIsNamed(t *testing.T) {
 	for _, made := range []string{"cat in.pcap", "editcap -F pcapng in.pcap -"} {
 		for harm, want := range map[string]string{
-			"iconv -f CP437 -t UTF-16":                "PowerShell",
-			`perl -pe 's/[\x80-\xff]/\xef\xbf\xbd/g'`: "as UTF-8 text",
-			`perl -pe 's/[\x80-\xff]/?/g'`:            "as ASCII text",
-			`perl -pe 's/\0//g'`:                      "zeros were taken out",
-			`perl -pe 's/\r//g'`:                      "as text",
+			"iconv -f CP437 -t UTF-16":                            "PowerShell",
+			`perl -pe 's/[\x80-\xff]/\xef\xbf\xbd/g'`:             "as UTF-8 text",
+			`perl -pe 's/[\x80-\xff]/?/g'`:                        "as ASCII text",
+			`gzip -c | perl -pe 's/[\x80-\xff]/\xef\xbf\xbd/g'`:   "as text",
+			`{ printf '\357\273\277'; iconv -f CP437 -t UTF-8; }`: "destroyed octets",
+			`perl -pe 's/\0//g'`:                                  "zeros were taken out",
+			`perl -pe 's/\r//g'`:                                  "as text",
 		} {
 			_, summary, err := testenv.Decode(capture.Input{Name: madeBy(t, made+" | "+harm)})
 			got := fmt.Sprint(err)

@@ -161,3 +161,13 @@ func skipChatter(s *stream, resumes func([]byte) bool) bool {
 	}
 	return false
 }
+
+// isChatter reports whether all that is left is a few lines of text.
+func isChatter(r *bufio.Reader) bool {
+	const longest = 1 << 10
+	if next, _ := r.Peek(2); textSize(next) < 2 {
+		return false // without waiting for more from a pipe
+	}
+	rest, err := r.Peek(longest)
+	return errors.Is(err, io.EOF) && textSize(rest) == len(rest) && bytes.HasSuffix(rest, []byte("\n"))
+}

@@ -86,6 +86,9 @@ func (g gzipMembers) Read(p []byte) (int, error) {
 		if err := skipZeros(g.packed); err != nil {
 			return 0, err
 		}
+		if isChatter(g.packed) {
+			return 0, io.EOF
+		}
 		if err := g.Reset(g.packed); err != nil {
 			return 0, err
 		}
@@ -108,7 +111,7 @@ func skipZeros(r *bufio.Reader) error {
 	}
 }
 
-// zeroPadded ends a stream without an error where zeros stand in place of a next frame.
+// zeroPadded ends a stream without an error where zeros or a program's last words stand in place of a next frame.
 type zeroPadded struct {
 	io.Reader
 	packed  *bufio.Reader
@@ -117,7 +120,7 @@ type zeroPadded struct {
 
 func (z zeroPadded) Read(p []byte) (int, error) {
 	n, err := z.Reader.Read(p)
-	if err != nil && z.noFrame(err) && errors.Is(skipZeros(z.packed), io.EOF) {
+	if err != nil && z.noFrame(err) && (errors.Is(skipZeros(z.packed), io.EOF) || isChatter(z.packed)) {
 		return n, io.EOF
 	}
 	return n, err
@@ -145,13 +148,18 @@ func unxz(r *bufio.Reader) (io.Reader, error) {
 	const streamHeader, lzma2, check = 12, "\x21\x01", 4
 	head, _ := r.Peek(streamHeader + 1)
 	if len(head) > streamHeader && head[streamHeader] != 0 {
+		const moreFilters = 3
+		if flags, _ := r.Peek(streamHeader + 2); len(flags) == streamHeader+2 && flags[streamHeader+1]&moreFilters != 0 {
+			return nil, errors.New("it is packed with one of xz's extra filters; read it with: xz -dc FILE | pwsdump -")
+		}
 		head, _ = r.Peek(streamHeader + 4*(int(head[streamHeader])+1) - check)
 		at := bytes.LastIndex(head[:len(head)-1], []byte(lzma2))
 		if size, err := lzma.DecodeDictCap(head[max(0, at+len(lzma2))]); at > streamHeader && err == nil && size > maxWindow {
 			return nil, errLargeWindow
 		}
 	}
-	return xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(r)
+	z, err := xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(r)
+	return zeroPadded{z, r, func(err error) bool { return strings.Contains(err.Error(), "header magic") }}, err
 }
 
 func unlzma(r *bufio.Reader) (io.Reader, error) {

@@ -2,6 +2,7 @@ package packet
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/gopacket/gopacket/layers"
 
@@ -13,25 +14,33 @@ const espHeader = 8
 
 // espLayouts are the sizes of IV and check value that ESP has without
 // encryption: with the HMACs and AES-XCBC, with GMAC (RFC 4543), and with nothing.
-var espLayouts = [...]struct{ iv, check int }{{0, 12}, {0, 16}, {0, 24}, {0, 32}, {8, 16}, {0, 20}, {0, 0}}
+var espLayouts = [...]espLayout{{0, 12}, {0, 16}, {0, 24}, {0, 32}, {8, 16}, {0, 20}, {0, 0}}
+
+type espLayout struct{ iv, check int }
+
+// open gives no payload if the packet is too short for the layout.
+func (l espLayout) open(data []byte) (next layers.IPProtocol, payload []byte) {
+	from, trailer := espHeader+l.iv, len(data)-l.check-2
+	if trailer <= from {
+		return 0, nil
+	}
+	return layers.IPProtocol(data[trailer+1]), data[from:max(from, trailer-int(data[trailer]))]
+}
 
 // esp reads a packet that is not encrypted. Only the two ends know whether it
 // is, so the sign is a trailer and a payload that agree (RFC 5879).
 func (d *Dissector) esp(between link.Addresses, data []byte) tally.Reason {
 	for _, layout := range espLayouts {
-		from, trailer := espHeader+layout.iv, len(data)-layout.check-2
-		if trailer <= from {
-			continue
-		}
 		if d.at.Cut { // the trailer is lost
-			if hasIPv4Checksum(data[from:]) {
-				return d.tunnel((*Dissector).ip, data[from:])
+			inner := data[min(espHeader+layout.iv, len(data)):]
+			if hasIPv4Checksum(inner) {
+				return d.tunnel((*Dissector).ip, inner)
 			}
 			continue
 		}
-		to, next := trailer-int(data[trailer]), layers.IPProtocol(data[trailer+1])
-		if to > from && d.isPlain(next, data[from:to]) {
-			return d.tunnel(func(d *Dissector, data []byte) tally.Reason { return d.transport(between, next, data) }, data[from:to])
+		next, payload := layout.open(data)
+		if d.isPlain(next, payload) || d.isPlainIPsec(next, payload) {
+			return d.tunnel(func(d *Dissector, data []byte) tally.Reason { return d.transport(between, next, data) }, payload)
 		}
 	}
 	return tally.ESP
@@ -73,7 +82,19 @@ func (d *Dissector) isPlain(protocol layers.IPProtocol, data []byte) bool {
 	case layers.IPProtocolEtherIP:
 		return d.fitOfEthernet(data[2:]) == sure
 	case protocolL2TP:
-		return d.l2tpHeader(data[4:]) >= 0
+		size := d.l2tpHeader(data[4:])
+		return size >= 0 && d.fitOfEthernet(data[4+size:]) == sure
+	}
+	return false
+}
+
+// isPlainIPsec looks one layer further, as IPsec's own headers show nothing.
+func (d *Dissector) isPlainIPsec(protocol layers.IPProtocol, data []byte) bool {
+	switch {
+	case protocol == layers.IPProtocolAH && len(data) > 8:
+		return d.isPlain(layers.IPProtocol(data[0]), data[min(8+4*int(data[1]), len(data)):])
+	case protocol == layers.IPProtocolESP:
+		return slices.ContainsFunc(espLayouts[:], func(l espLayout) bool { return d.isPlain(l.open(data)) })
 	}
 	return false
 }

@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 
@@ -113,6 +114,10 @@ func (d *Dissector) tunnelled(kind layers.EthernetType, data []byte) tally.Reaso
 }
 
 func (d *Dissector) gre(data []byte) tally.Reason {
+	const mikrotik = "\x20\x01\x64\x00" // its EoIP, with a length and a tunnel's number for a key
+	if bytes.HasPrefix(data, []byte(mikrotik)) {
+		return d.tunnelAfter(8, (*Dissector).ethernet, data)
+	}
 	gre := &d.greLayer
 	if gre.DecodeFromBytes(data, noFeedback) != nil {
 		return d.at.Short()
@@ -136,6 +141,7 @@ func (d *Dissector) gre(data []byte) tally.Reason {
 			inner = (*Dissector).ip
 		}
 		size += 8 * int(data[11]&hasSubheader)
+	case d.fitOfType(gre.Protocol, data) == unfit && d.fitOfEthernet(data) == sure: // vendors mirror under types of their own
 	default:
 		return d.tunnelled(gre.Protocol, data)
 	}

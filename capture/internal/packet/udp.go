@@ -10,17 +10,21 @@ import (
 )
 
 const (
-	portL2TP       = 1701
-	portGTPU       = 2152
-	portIPsec      = 4500 // RFC 3948
-	portGRE        = 4754 // RFC 8086
-	portVXLAN      = 4789
-	portVXLANGPE   = 4790
-	portGeneve     = 6081
-	portMPLS       = 6635 // RFC 7510
-	portLinuxVXLAN = 8472
-	portSCTP       = 9899 // RFC 6951
-	portTZSP       = 37008
+	portL2TP          = 1701
+	portGTPU          = 2152
+	portTeredo        = 3544 // RFC 4380
+	portLISP          = 4341 // RFC 9300
+	portIPsec         = 4500 // RFC 3948
+	portGRE           = 4754 // RFC 8086
+	portVXLAN         = 4789
+	portVXLANGPE      = 4790
+	portCAPWAP        = 5247 // RFC 5415
+	portGeneve        = 6081
+	portMPLS          = 6635 // RFC 7510
+	portLinuxVXLAN    = 8472
+	portSCTP          = 9899 // RFC 6951
+	portJuniperMirror = 30030
+	portTZSP          = 37008
 )
 
 func (d *Dissector) udp(between link.Addresses, data []byte) tally.Reason {
@@ -52,6 +56,12 @@ func (d *Dissector) udp(between link.Addresses, data []byte) tally.Reason {
 		return d.l2tpOverUDP(data)
 	case either(portIPsec) && len(data) >= 8 && binary.BigEndian.Uint32(data) != 0:
 		return d.esp(between, data) // IKE has zeros where ESP has its SPI
+	case either(portTeredo) && d.isIP(data):
+		return d.tunnel((*Dissector).ip, data)
+	case (udp.DstPort == portLISP || udp.DstPort == portJuniperMirror) && len(data) > 8 && d.isIP(data[8:]):
+		return d.tunnel((*Dissector).ip, data[8:])
+	case either(portCAPWAP) && len(data) > 8 && data[0] == 0:
+		return d.capwap(data)
 	case LooksLikeDTLS(data):
 		return tally.DTLS
 	case len(data) > 8 && binary.BigEndian.Uint32(data) == 0x08000000 && d.fitOfEthernet(data[8:]) == sure:
@@ -75,6 +85,15 @@ func (d *Dissector) vxlan(data []byte) tally.Reason {
 		return d.nextProtocol(data[3], 8, data)
 	}
 	return d.tunnel((*Dissector).ethernet, d.vxlanLayer.Payload)
+}
+
+// capwap reads the data messages that hold one whole Ethernet frame (RFC 5415 §4.3).
+func (d *Dissector) capwap(data []byte) tally.Reason {
+	const native, fragment, keepAlive = 0x100, 0x80, 0x08
+	if binary.BigEndian.Uint16(data[2:])&(native|fragment|keepAlive) != 0 {
+		return tally.NotSCTP
+	}
+	return d.tunnelAfter(4*int(data[1]>>3), (*Dissector).ethernet, data)
 }
 
 // geneve steps over the options, for which gopacket's layer allocates.

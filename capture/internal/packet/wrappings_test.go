@@ -104,6 +104,14 @@ var wrappings = map[string]func([]byte) []byte{
 	"ESP with GMAC":      func(f []byte) []byte { return inIP(50, esp(8, 16, 4, asIP(f))) },
 	"ESP in UDP":         func(f []byte) []byte { return inUDP(4500, esp(0, 16, 4, asIP(f))) },
 	"ESP around GRE":     func(f []byte) []byte { return inIP(50, esp(0, 12, 47, join("0000 6558", f))) },
+	"ESP around ESP":     func(f []byte) []byte { return inIP(50, esp(0, 16, 50, esp(0, 12, 4, asIP(f)))) },
+	"ESP around AH":      func(f []byte) []byte { return inIP(50, esp(0, 16, 51, join("0404", make([]byte, 22), asIP(f)))) },
+	"CAPWAP":             func(f []byte) []byte { return inUDP(5247, "00100200 00000000", f) },
+	"LISP":               func(f []byte) []byte { return inUDP(4341, make([]byte, 8), asIP(f)) },
+	"Teredo":             func(f []byte) []byte { return inUDP(3544, "60000000", len(f), "8f40", hosts, f) },
+	"Juniper's mirror":   func(f []byte) []byte { return inUDP(30030, make([]byte, 8), asIP(f)) },
+	"EoIP":               func(f []byte) []byte { return inIP(47, "2001 6400", len(f), 1, f) },
+	"a vendor's GRE":     func(f []byte) []byte { return inIP(47, "0000 8200", macs, "0800", asIP(f)) },
 	"wrapped ESP":        func(f []byte) []byte { return inIP(141, "040c0c00", esp(0, 12, 4, asIP(f))) },
 }
 
