@@ -20,7 +20,7 @@ func (p *protocolSpec) begins(data []byte) bool {
 	if spec == nil || size < 0 {
 		return false
 	}
-	cut := ""
+	cut, fillsSegment := "", size == len(data)
 	if size == 0 || size > len(data) {
 		size, cut = len(data), "only its start is at hand"
 	}
@@ -32,7 +32,8 @@ func (p *protocolSpec) begins(data []byte) bool {
 		return d.Kind == Malformed || d.Kind == MissingIE || d.Kind == DuplicateIE || d.Kind == UnknownIE && p.byType
 	}
 	if w.unreadable || slices.ContainsFunc(b.Defects, misframed) {
-		return false
+		// A faulty PDU is a finding, so it must not be taken for the rest of another.
+		return fillsSegment && (b.Has(FieldMessageID) || b.Has(FieldList) || b.Has(FieldFailures))
 	}
 	if cut == "" {
 		return spec.kind != Other || b.unknown == 0 && (len(spec.ies) == 0 || size > cbspHeaderOctets)

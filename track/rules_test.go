@@ -417,7 +417,7 @@ var relayCases = []ruleCase{
 	}},
 }
 
-var ruleCases = slices.Concat(serialCases, coverageCases, fenceCases, contentCases, answerCases, cancelCases, restartCases, pduCases, relayCases)
+var ruleCases = slices.Concat(serialCases, coverageCases, fenceCases, contentCases, answerCases, cancelCases, restartCases, pduCases, relayCases, controllerCases)
 
 // Faults in W1AP's assumed encoding are never certain.
 var doubtedOnW1 = []string{"malformed-pdu", "missing-mandatory-ie", "duplicate-ie", "ie-order", "unknown-ie", "malformed-content", "sib-mismatch"}
