@@ -1,9 +1,10 @@
 //go:build unix
 
 // Benchmark builds synthetic workloads, checks pwsdump's answer on each, and
-// measures it beside tshark. docs/performance.md has the method.
+// measures it beside the floor and tshark, and at ten times the size.
+// docs/performance.md has the method.
 //
-//	go run ./internal/dev/benchmark [-growth] [WORKLOAD...]
+//	go run ./internal/dev/benchmark [-tshark=false] [-growth=false] [WORKLOAD | FILE.pcap]...
 package main
 
 import (
@@ -14,16 +15,16 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 )
 
 var (
-	growth = flag.Bool("growth", false, "measure pwsdump alone, on every workload at 1 and 10 times its size")
-	scale  = flag.Float64("scale", 1, "the size of the workloads")
-	runs   = flag.Int("runs", 5, "how often to run pwsdump before tshark, and again after it")
-	write  = flag.String("write", "", "only write one workload to this `file`: .pcap or .pcapng, and perhaps .gz, .zst or .lz4")
+	withTshark = flag.Bool("tshark", true, "measure tshark too")
+	withGrowth = flag.Bool("growth", true, "measure each workload at ten times its size too")
+	scale      = flag.Float64("scale", 1, "the size of the workloads")
+	runs       = flag.Int("runs", 5, "how often to run pwsdump and the floor before tshark, and again after it")
+	write      = flag.String("write", "", "only write one workload to this `file`: .pcap or .pcapng, and perhaps .gz, .zst or .lz4")
 )
 
 func main() {
@@ -34,110 +35,72 @@ func main() {
 	}
 }
 
-// variant is one row of the comparison.
-type variant struct{ extension, format string }
-
-// variants has the workloads that are compared with tshark.
-var variants = map[string][]variant{
-	"haystack": {{".pcap", "text"}, {".pcapng", "text"}, {".pcap.gz", "text"}, {".pcap.zst", "text"}, {".pcap.lz4", "text"}},
-	"national": {{".pcap", "text"}, {".pcap", "csv"}, {".pcap", "jsonl"}},
-	"fan-out":  {{".pcap", "text"}},
-}
-
-func run(names []string) error {
-	chosen := slices.DeleteFunc(slices.Clone(synth.Workloads), func(w synth.Workload) bool {
-		return !slices.Contains(names, w.Name) && (len(names) > 0 || !*growth && variants[w.Name] == nil)
-	})
+func run(args []string) error {
+	names, files, err := choose(args)
 	switch {
-	case len(chosen) < len(names) || *runs < 1 || *scale <= 0:
-		return errors.New("a workload is not known, or a number is not above 0; see docs/performance.md")
+	case err != nil:
+		return err
+	case *runs < 1 || *scale <= 0:
+		return errors.New("-runs and -scale must be above 0")
+	case *write != "" && len(names) != 1:
+		return errors.New("-write takes one workload")
 	case *write != "":
-		return writeWorkload(chosen[0])
+		return writeWorkload(synth.Workloads[placeOf(names[0])])
+	}
+	if _, err := exec.LookPath("tshark"); err != nil && *withTshark {
+		return errors.New("tshark was not found; install it, or use -tshark=false")
 	}
 	dir, err := os.MkdirTemp("", "pwsdump-benchmark")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	b := bench{dir: dir, program: filepath.Join(dir, "pwsdump")}
-	if _, err := measure(nil, "go", "build", "-o", b.program, "github.com/pwsdump/pwsdump/cmd/pwsdump"); err != nil {
+	const module = "github.com/pwsdump/pwsdump"
+	if _, err := measure(nil, "go", "build", "-o", dir, module+"/cmd/pwsdump", module+"/internal/dev/floor"); err != nil {
 		return err
 	}
-	each := b.grow
-	if *growth {
-		fmt.Println("| Workload | Size | Time | Memory | At 10 times: time | Memory |\n|---|--:|--:|--:|--:|--:|")
-	} else {
-		if _, err := exec.LookPath("tshark"); err != nil {
-			return errors.New("tshark was not found; install it, or use -growth")
-		}
-		each = b.compare
-		fmt.Println("| Workload | Output | Size | pwsdump | Memory | tshark | Memory | Ratio |\n|---|---|--:|--:|--:|--:|--:|--:|")
+	b := bench{dir: dir, program: filepath.Join(dir, "pwsdump"), floor: filepath.Join(dir, "floor")}
+	compared := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return len(args) == 0 && variants[name] == nil })
+	if err := table(comparisonHead, slices.Concat(compared, files), b.compare); err != nil || !*withGrowth {
+		return err
 	}
-	for _, w := range chosen {
-		if err := each(w.Name); err != nil {
-			return fmt.Errorf("%s: %w", w.Name, err)
-		}
-	}
-	return nil
+	return table(growthHead, names, b.grow)
 }
 
-// compare runs pwsdump on both sides of tshark, so that a slow spell of the
-// machine does not fall on one of them alone.
-func (b bench) compare(name string) error {
-	rows := variants[name]
-	if rows == nil {
-		rows = []variant{{".pcap", "text"}}
-	}
-	var peer cost
-	var path string
-	var size float64
-	var err error
-	for i, v := range rows {
-		if i == 0 || v.extension != rows[i-1].extension {
-			if path, size, err = b.prepare(name, v.extension, *scale); err != nil {
-				return err
-			}
-		}
-		var own []cost
-		for n := range 2 * *runs {
-			if i == 0 && n == *runs {
-				if peer, err = measure(nil, "tshark", append(peerFlags, "-r", path)...); err != nil {
-					return err
-				}
-			}
-			c, err := measure(nil, b.program, "--format", v.format, path)
-			own = append(own, c)
-			if err != nil {
-				return err
-			}
-		}
-		c := typical(own)
-		fmt.Printf("| %s | %s | %.0f MB | %s | %s | %.0f |\n", filepath.Base(path), v.format, size/1e6, c, peer, peer.seconds/c.seconds)
-	}
-	return nil
+func placeOf(name string) int {
+	return slices.IndexFunc(synth.Workloads, func(w synth.Workload) bool { return w.Name == name })
 }
 
-var peerFlags = slices.Clip(append(
-	strings.Fields("-n -o sctp.reassembly:TRUE -T fields -e frame.time_epoch -e s1ap.MessageIdentifier -e s1ap.SerialNumber -e s1ap.CellIdentity -Y"),
-	"s1ap.procedureCode in {36,43,49,51} or ngap.procedureCode in {32,33,34,51}"))
-
-func (b bench) grow(name string) error {
-	var costs [2]cost
-	var sizes [2]float64
-	for i, factor := range [...]float64{1, 10} {
-		path, size, err := b.prepare(name, ".pcap", factor**scale)
-		own := make([]cost, *runs)
-		for n := 0; n < len(own) && err == nil; n++ {
-			own[n], err = measure(nil, b.program, path)
-		}
-		if err != nil {
-			return err
-		}
-		costs[i], sizes[i] = typical(own), size
-		if err := os.Remove(path); err != nil {
-			return err
+// choose sorts the arguments into workloads and the user's own files. None is all workloads.
+func choose(args []string) (names, files []string, err error) {
+	for _, arg := range args {
+		switch {
+		case placeOf(arg) >= 0:
+			names = append(names, arg)
+		case filepath.Ext(arg) == ".pcap":
+			files = append(files, arg)
+		default:
+			return nil, nil, fmt.Errorf("%s is neither a workload nor a .pcap file; see docs/performance.md", arg)
 		}
 	}
-	fmt.Printf("| %s | %.0f MB | %s | ×%.1f | ×%.1f |\n", name, sizes[0]/1e6, costs[0], costs[1].seconds/costs[0].seconds, costs[1].mebibytes/costs[0].mebibytes)
+	if len(args) == 0 {
+		for _, w := range synth.Workloads {
+			names = append(names, w.Name)
+		}
+	}
+	return names, files, nil
+}
+
+func table(head string, names []string, printRows func(name string) error) error {
+	if len(names) == 0 {
+		return nil
+	}
+	fmt.Println(head)
+	defer fmt.Println()
+	for _, name := range names {
+		if err := printRows(name); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
 	return nil
 }

@@ -4,7 +4,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"os/exec"
@@ -14,10 +13,8 @@ import (
 	"time"
 )
 
-// cost is the wall time and the peak resident memory of a run.
-type cost struct{ seconds, mebibytes float64 }
-
-func (c cost) String() string { return fmt.Sprintf("%.3g s | %.0f MiB", c.seconds, c.mebibytes) }
+// cost is the wall time, the processor time and the peak resident memory of a run.
+type cost struct{ seconds, cpuSeconds, mebibytes float64 }
 
 // measure runs a program. Without out, its output goes to the null device.
 func measure(out io.Writer, program string, args ...string) (cost, error) {
@@ -28,19 +25,42 @@ func measure(out io.Writer, program string, args ...string) (cost, error) {
 	if err := command.Run(); err != nil {
 		return cost{}, fmt.Errorf("%s: %w: %s", program, err, &complaints)
 	}
-	peak := float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+	wall, state := time.Since(start), command.ProcessState
+	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024
 	if runtime.GOOS == "darwin" { // which counts octets, not KiB
 		peak /= 1024
 	}
-	return cost{time.Since(start).Seconds(), peak}, nil
+	return cost{wall.Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), peak}, nil
 }
 
-// typical is the median time and the highest memory.
-func typical(costs []cost) cost {
-	slices.SortFunc(costs, func(a, b cost) int { return cmp.Compare(a.seconds, b.seconds) })
-	result := cost{seconds: (costs[len(costs)/2].seconds + costs[(len(costs)-1)/2].seconds) / 2}
-	for _, c := range costs {
-		result.mebibytes = max(result.mebibytes, c.mebibytes)
+// series is the runs of one command.
+type series struct {
+	command                        []string
+	seconds, cpuSeconds, mebibytes []float64
+}
+
+// inTurns runs each command so many times, one after the other.
+func inTurns(times int, all ...*series) error {
+	for range times {
+		for _, s := range all {
+			c, err := measure(nil, s.command[0], s.command[1:]...)
+			if err != nil {
+				return err
+			}
+			s.seconds = append(s.seconds, c.seconds)
+			s.cpuSeconds = append(s.cpuSeconds, c.cpuSeconds)
+			s.mebibytes = append(s.mebibytes, c.mebibytes)
+		}
 	}
-	return result
+	return nil
+}
+
+// typical is the median times and the highest memory.
+func (s *series) typical() cost {
+	return cost{median(s.seconds), median(s.cpuSeconds), slices.Max(s.mebibytes)}
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 )
 
-type bench struct{ dir, program string }
+type bench struct{ dir, program, floor string }
 
 // writeWorkload prints what must be found in the file.
 func writeWorkload(w synth.Workload) error {
@@ -33,22 +33,24 @@ func writeWorkload(w synth.Workload) error {
 	return errors.Join(story.Write(file, how), file.Sync(), file.Close(), json.NewEncoder(os.Stdout).Encode(answer))
 }
 
-// prepare writes a workload and checks pwsdump's answer. Another process does
-// the writing, since a child's peak memory starts at its parent's.
-func (b bench) prepare(name, extension string, scale float64) (path string, size float64, err error) {
+// prepare writes a workload and checks pwsdump's answer, unless the file is there.
+// Another process does the writing, since a child's peak memory starts at its parent's.
+func (b bench) prepare(name, extension string, scale float64) (path string, err error) {
 	path = filepath.Join(b.dir, name+extension)
+	if _, err := os.Stat(path); err == nil {
+		return path, nil
+	}
 	self, err := os.Executable()
 	if err != nil {
-		return "", 0, err
+		return "", err
 	}
 	var printed bytes.Buffer
 	var want synth.Answer
 	if _, err := measure(&printed, self, "-write", path, "-scale", fmt.Sprint(scale), name); err != nil {
-		return "", 0, err
+		return "", err
 	}
-	info, err := os.Stat(path)
-	if err = errors.Join(err, json.Unmarshal(printed.Bytes(), &want)); err != nil {
-		return "", 0, err
+	if err := json.Unmarshal(printed.Bytes(), &want); err != nil {
+		return "", err
 	}
 	got := synth.Answer{State: want.State}
 	err = errors.Join(
@@ -61,7 +63,7 @@ func (b bench) prepare(name, extension string, scale float64) (path string, size
 	if err == nil && got != want {
 		err = fmt.Errorf("pwsdump found %+v, where %+v is right", got, want)
 	}
-	return path, float64(info.Size()), err
+	return path, err
 }
 
 type row struct {

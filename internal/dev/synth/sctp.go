@@ -100,8 +100,11 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 	var packets [][]byte
 	for i, size := 0, cmp.Or(w.ChunkSize, 1400); i*size < len(t.data); i++ {
 		var chunks []byte
+		if t.acknowledges {
+			chunks = w.acknowledgement(from)
+		}
 		if w.Bundled != nil && (i == 0 || w.IData) {
-			chunks = w.data(from, w.Bundled, 1, 0, true)
+			chunks = append(chunks, w.data(from, w.Bundled, 1, 0, true)...)
 		}
 		end := min((i+1)*size, len(t.data))
 		packets = append(packets, append(chunks, w.data(from, t.data[i*size:end], 0, i, end == len(t.data))...))
@@ -110,9 +113,7 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 		const abort = 6
 		packets = append(packets, chunk(abort, 0, nil))
 	} else if t.data == nil {
-		const sack = 3
-		received := w.sent[sender{t.link, !t.down}].chunks
-		packets = append(packets, chunk(sack, 0, big(w.FirstTSN+received-1, uint32(65536), uint32(0))))
+		packets = append(packets, w.acknowledgement(from))
 	}
 	if w.Reversed {
 		slices.Reverse(packets)
@@ -128,6 +129,12 @@ func (w *wire) transmit(t transmission) (frames [][]byte) {
 		}
 	}
 	return frames
+}
+
+func (w *wire) acknowledgement(from sender) []byte {
+	const sack = 3
+	received := w.sent[sender{from.link, !from.down}].chunks
+	return chunk(sack, 0, big(w.FirstTSN+received-1, uint32(65536), uint32(0)))
 }
 
 // data makes the chunk with one fragment of a message.

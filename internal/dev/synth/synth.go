@@ -40,6 +40,8 @@ type transmission struct {
 	data                 []byte // nil for a bare acknowledgement
 	down, missed, aborts bool
 	tcpFlag              byte
+	// acknowledges puts a SACK in front of the data.
+	acknowledges bool
 }
 
 // New starts a story at Start.

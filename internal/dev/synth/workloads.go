@@ -3,6 +3,7 @@ package synth
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"time"
 )
 
@@ -19,12 +20,12 @@ type Answer struct {
 	Cells, Findings int
 }
 
-// Workloads are the benchmark's. The first three are compared with tshark; the
-// others are shapes that tempt an analysis to take quadratic time.
+// Workloads are the benchmark's. Haystack, national, fan-out and core are what a
+// network sends; the others tempt an analysis to take quadratic time, or much memory.
 var Workloads = []Workload{
 	{"haystack", haystack}, {"national", national}, {"fan-out", fanOut},
 	{"one-cell", oneCell}, {"probes", probes}, {"restart-storm", restartStorm}, {"all-at-fault", allAtFault}, {"short-links", shortLinks},
-	{"core", core}, {"tcp-scan", tcpScan},
+	{"core", core}, {"tcp-scan", tcpScan}, {"sctp-scan", sctpScan},
 }
 
 var sixCells = []int{0, 1, 2, 3, 4, 5}
@@ -103,6 +104,7 @@ func haystack(scale float64) (*Capture, Answer) {
 			l.SendBytes(i&4 == 0, nil)
 		} else {
 			l.SendBytes(i&4 == 0, pdus[l.Protocol][random.IntN(80)])
+			c.sent[len(c.sent)-1].acknowledges = i%4 == 0
 		}
 	}
 	return c, Answer{"cancelled", 120, 0}
@@ -197,5 +199,41 @@ func shortLinks(scale float64) (*Capture, Answer) {
 	}
 	last := links[len(links)-1]
 	last.Start(Flood, None, last.Cells(sixCells...))
+	return c, Answer{"broadcasting", 6, 0}
+}
+
+// sctpScan is a million packets that are each of a new association, and a warning amid them.
+func sctpScan(scale float64) (*Capture, Answer) {
+	const initiation, heartbeat = 1, 4
+	c, links := busy(S1AP, 1)
+	links[0].Start(Flood, None, links[0].Cells(sixCells...))
+	story, other, total := slices.Collect(c.packets(Carriage{})), links[0].Subscriber([]byte{7}).Bytes(), int(1e6*scale)
+	c.recorded = func(yield func(packet) bool) {
+		w := wire{sent: map[sender]counters{}}
+		for i := range total {
+			from := sender{link: &Link{Upper: 1, Lower: 2 + i>>10, number: 2 + i}}
+			var chunks []byte
+			switch i % 4 {
+			case 0:
+				chunks = chunk(initiation, 0, big(uint32(1+i), uint32(65536), uint16(2), uint16(2), uint32(i)))
+			case 1:
+				chunks = chunk(heartbeat, 0, big(uint16(1), uint16(8), uint32(0)))
+			case 2:
+				chunks = w.acknowledgement(from)
+			default:
+				chunks = w.data(from, other, 0, 0, true)
+				delete(w.sent, from)
+			}
+			frames := w.frames(from, 0, chunks)
+			if i == total/2 {
+				frames = append(frames, story[0].data, story[1].data)
+			}
+			for _, frame := range frames {
+				if !yield(packet{time.Duration(i) * c.Step, frame}) {
+					return
+				}
+			}
+		}
+	}
 	return c, Answer{"broadcasting", 6, 0}
 }
