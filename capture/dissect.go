@@ -21,11 +21,17 @@ func dissect(files *file.Merger, links *link.Register, protocols []*pdu.Protocol
 		Bare: associations.Bare,
 		TCP:  connections.Packet,
 	})
+	// What is overdue has waited for seconds, so one look in about a millisecond will do.
+	const tickBits = 20
+	var tick int64
 	for record := files.Next(); record != nil; record = files.Next() {
 		record.Links = links
-		packets.Expire(record.Time)
-		associations.Expire(record.Time)
-		connections.Expire(record.Time)
+		if record.Time>>tickBits != tick {
+			tick = record.Time >> tickBits
+			packets.Expire(record.Time)
+			associations.Expire(record.Time)
+			connections.Expire(record.Time)
+		}
 		packets.Dissect(record)
 	}
 	packets.Finish()

@@ -17,6 +17,7 @@ type Merger struct {
 	waiting []*Source
 	open    byTime
 	current *Source
+	steady  steady // of current
 	unread  []Unread
 
 	from, reached int64
@@ -45,8 +46,8 @@ func Open(ctx context.Context, inputs []Input, options *Options) (*Merger, error
 	return m, nil
 }
 
-// Next returns the earliest record, or nil. It is valid until the next call.
-func (m *Merger) Next() *Record {
+// nextInTurn is Next for any record.
+func (m *Merger) nextInTurn() *Record {
 	if s := m.current; s != nil {
 		if !s.advance() {
 			heap.Pop(&m.open)
@@ -63,12 +64,14 @@ func (m *Merger) Next() *Record {
 		m.stop()
 	}
 	if len(m.open) == 0 {
-		m.current = nil
+		m.current, m.steady = nil, steady{}
 		return nil
 	}
 	m.current = m.open[0]
 	m.reached = max(m.reached, m.current.record.Time)
-	return m.current.take()
+	record := m.current.take()
+	m.steady = m.findSteady()
+	return record
 }
 
 func (m *Merger) start(s *Source) {

@@ -46,6 +46,7 @@ type pcapngInterface struct {
 	linkType       uint16
 	snapLength     uint32
 	ticksPerSecond uint64
+	tick           uint64 // in nanoseconds, or 0 if that is no whole number
 	offset         int64
 	stated         *statedWatch
 
@@ -284,6 +285,9 @@ func (p *pcapngReader) addInterface(body []byte) error {
 		case code == optionDescription:
 			p.describe(&in, value)
 		}
+	}
+	if 1e9%in.ticksPerSecond == 0 {
+		in.tick = 1e9 / in.ticksPerSecond
 	}
 	p.interfaces = append(p.interfaces, in)
 	return nil

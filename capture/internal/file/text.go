@@ -95,9 +95,13 @@ func (t *textReader) next(r *Record) error {
 // isUnnamed reports whether a record may be a bare PDU under one of the link
 // types that pcap leaves to users, as text2pcap -l 147 writes.
 func (s *Source) isUnnamed(r *Record) bool {
-	const firstOfUsers, lastOfUsers = 147, 162
-	return r.LinkType >= firstOfUsers && r.LinkType <= lastOfUsers && !slices.Contains(s.options.LinkTypes, r.LinkType) &&
+	return isUsersOwn(r.LinkType) && !slices.Contains(s.options.LinkTypes, r.LinkType) &&
 		slices.ContainsFunc(s.options.Protocols, func(p dump.Protocol) bool { return p.Size != nil && p.Size(r.Data) >= cmp.Or(len(r.Data), 1) })
+}
+
+func isUsersOwn(linkType uint16) bool {
+	const first, last = 147, 162
+	return linkType >= first && linkType <= last
 }
 
 // learnNames looks for a PDU that shows the protocol, for those before it.

@@ -55,6 +55,9 @@ func (d *Direction) Numbered() bool { return d.sent.started }
 // Ahead is how far a number is beyond the one that is due.
 func (d *Direction) Ahead(number uint32) int32 { return int32(number - d.sent.next) }
 
+// IsDue reports whether a number is the next of d's numbering.
+func (d *Direction) IsDue(number uint32) bool { return d.sent.started && number == d.sent.next }
+
 // Near reports whether a number may belong to d's numbering.
 func (d *Direction) Near(number uint32) bool {
 	ahead := d.Ahead(number)
@@ -79,7 +82,7 @@ func (d *Direction) Renumber(number uint32, now int64) {
 func (d *Direction) Send(number uint32, at *Stamp) bool {
 	s := &d.sent
 	switch {
-	case s.started && number == s.next:
+	case d.IsDue(number):
 	case !s.started || !d.Near(number):
 		d.Expect(number, at.Time)
 	case d.Ahead(number) > 0:

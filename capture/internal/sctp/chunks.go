@@ -59,8 +59,50 @@ func (r *Reader) Packet(datagram *packet.Datagram) tally.Reason {
 	p.Datagram = datagram
 	p.key = tagKey(binary.BigEndian.Uint64(data))
 	p.way = r.flows.find(datagram, p.key)
-	reason, broken := tally.Control, false
-	for data = data[commonHeaderSize:]; len(data) >= 4; {
+	data, reason := r.passOver(p, data[commonHeaderSize:])
+	if len(data) >= 4 || datagram.Cut {
+		reason = r.chunks(p, data, reason)
+	}
+	if p.way != nil {
+		p.way.visit(datagram)
+	}
+	return reason
+}
+
+// passOver takes the chunks that nearly all are, at half the cost of chunks: a
+// SACK, and a whole PDU that is not wanted and has the TSN that is due. It
+// stops at any other.
+func (r *Reader) passOver(p *inbound, data []byte) (rest []byte, reason tally.Reason) {
+	const whole = flagBegin | flagEnd
+	way, reason := p.way, tally.Control
+	if way == nil || !way.trusted || way.protocol == 0 || !r.counters.apart {
+		return data, reason
+	}
+	protocol := r.byNumber[way.protocol]
+	for len(data) >= dataHeaderSize {
+		size, tsn := int(binary.BigEndian.Uint16(data[2:4])), binary.BigEndian.Uint32(data[4:8])
+		switch {
+		case size < dataHeaderSize || size > len(data):
+			return data, reason
+		case data[0] == chunkSack:
+			way.acknowledge(tsn, size, p)
+		case data[0] == chunkData && data[1]&whole == whole && binary.BigEndian.Uint32(data[12:16]) == protocol.PPID &&
+			way.IsDue(tsn) && !protocol.Wanted(data[dataHeaderSize:size]):
+			way.Send(tsn, &p.Stamp)
+			protocol.Count(&p.Stamp)
+			reason = tally.Used
+		default:
+			return data, reason
+		}
+		data = data[min(padded(size), len(data)):]
+	}
+	return data, reason
+}
+
+// chunks reads the rest of a packet. reason is that of the chunks before.
+func (r *Reader) chunks(p *inbound, data []byte, reason tally.Reason) tally.Reason {
+	broken := false
+	for len(data) >= 4 {
 		size := int(binary.BigEndian.Uint16(data[2:]))
 		broken = size < 4 || size > len(data)
 		if size < 4 {
@@ -77,14 +119,11 @@ func (r *Reader) Packet(datagram *packet.Datagram) tally.Reason {
 		}
 		data = data[min(padded(size), len(data)):]
 	}
-	if p.way != nil {
-		p.way.visit(datagram)
-	}
 	switch {
 	case reason == tally.OtherSCTP:
-		datagram.File.OtherPorts.Add(min(p.key.ports()))
-	case (broken || datagram.Cut) && reason != tally.Used && reason != tally.DTLS && reason != tally.Repeated:
-		reason = datagram.Short()
+		p.File.OtherPorts.Add(min(p.key.ports()))
+	case (broken || p.Cut) && reason != tally.Used && reason != tally.DTLS && reason != tally.Repeated:
+		reason = p.Short()
 	}
 	return reason
 }

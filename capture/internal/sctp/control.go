@@ -33,9 +33,8 @@ func (r *Reader) control(p *inbound, chunk []byte) {
 	tsn, hasTSN := word(chunk)
 	switch chunk[0] {
 	case chunkSack, chunkNRSack:
-		if hasTSN && tsn != way.lastAck { // which also passes over the 0 of generated captures
-			way.lastAck = tsn
-			way.Acknowledge(tsn, commonHeaderSize+len(chunk) == len(p.Data), &p.Stamp)
+		if hasTSN {
+			way.acknowledge(tsn, len(chunk), p)
 		}
 	case chunkHeartbeat:
 		way.Heartbeat(way.path, &p.Stamp)
@@ -53,6 +52,14 @@ func (r *Reader) control(p *inbound, chunk []byte) {
 		closeLink(&way.Direction, history.ShutDown, way.Side(), p)
 	case chunkShutdownAck:
 		closeLink(&way.Direction, history.ShutDown, 1-way.Side(), p)
+	}
+}
+
+// acknowledge takes a SACK of some size.
+func (d *direction) acknowledge(tsn uint32, size int, p *inbound) {
+	if tsn != d.lastAck { // which also passes over the 0 of generated captures
+		d.lastAck = tsn
+		d.Acknowledge(tsn, commonHeaderSize+size == len(p.Data), &p.Stamp)
 	}
 }
 

@@ -2,7 +2,6 @@ package sctp
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
@@ -48,10 +47,10 @@ func (r *Reader) protocolOf(p *inbound) *pdu.Protocol {
 	if way == nil || way.protocol == 0 {
 		way = r.flows.byPath[p.ends().Reversed().Key()]
 	}
-	if way == nil || way.protocol == 0 {
+	if way == nil {
 		return nil
 	}
-	return r.protocols[slices.IndexFunc(r.protocols, func(known *pdu.Protocol) bool { return known.Index+1 == int(way.protocol) })]
+	return r.byNumber[way.protocol]
 }
 
 // protocolOnPort is what the ports alone suggest.

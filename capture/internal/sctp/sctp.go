@@ -28,6 +28,7 @@ type Reader struct {
 	packet inbound // the one at hand
 
 	protocols  []*pdu.Protocol
+	byNumber   [256]*pdu.Protocol // by direction.protocol
 	ports      map[uint16]*pdu.Protocol
 	extraPorts map[uint16]*pdu.Protocol
 	sink       pdu.Sink
@@ -54,7 +55,7 @@ func NewReader(protocols []*pdu.Protocol, sink pdu.Sink) *Reader {
 		seed:        maphash.MakeSeed(),
 	}
 	for _, p := range protocols {
-		r.ports[p.Port] = p
+		r.byNumber[uint8(p.Index+1)], r.ports[p.Port] = p, p
 		for _, port := range p.ExtraPorts {
 			r.extraPorts[port] = p
 		}
