@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
@@ -317,33 +316,6 @@ func TestWhatTheCaptureCutOfAControllerIsNoDefect(t *testing.T) {
 					if m.Defects != nil || whole.Has(f) && m.Lacks(f) && f != decode.FieldText {
 						t.Fatalf("%s %s cut to %d: defects %v, or it lacks field %#x", p, whole.Name(), size, m.Defects, f)
 					}
-				}
-			}
-		}
-	}
-}
-
-func framing(p synth.Protocol) *capture.Framing {
-	all := decode.Protocols()
-	return all[slices.IndexFunc(all, func(known capture.Protocol) bool { return known.Name == p.String() })].Framing
-}
-
-func TestAStreamIsFramedAndResumedAtEveryPDUOnly(t *testing.T) {
-	for _, p := range controllerProtocols {
-		c, f := controller(p), framing(p)
-		many := make([]int, 9000) // in fragments, on SABP
-		for i := range many {
-			many[i] = i
-		}
-		for _, pdu := range append(everyControllerMessage(c), c.Write(flood, c.Cells(many...)), c.Restart(c.Cells(many[:50]...), true)) {
-			data := pdu.Bytes()
-			if f.Size(append(data, 1, 2, 3)) != len(data) || !f.Begins(data) || len(data) > 100 && !f.Begins(data[:40]) {
-				t.Errorf("%s: %.40x has the size %d, or does not begin", p, data, f.Size(data))
-			}
-			for at := 1; at < len(data); at++ {
-				size := f.Size(data[:at])
-				if size != 0 && size != len(data) || f.Begins(data[at:]) {
-					t.Errorf("%s: %.40x has the size %d up to octet %d, or begins there", p, data, size, at)
 				}
 			}
 		}

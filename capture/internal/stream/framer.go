@@ -2,6 +2,7 @@ package stream
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
@@ -22,7 +23,18 @@ type framedWay struct {
 	last   link.Stamp
 	// passing is what is left of a PDU that was given up.
 	passing int
+	// While it is not framed, begun has the latest segments, and starts where each is.
+	starts []segmentStart
 }
+
+type segmentStart struct {
+	offset int
+	stamp  link.Stamp
+}
+
+// enoughToTell is how many octets show whether a PDU begins. A sender may write
+// a header, or each IE, in a segment of its own.
+const enoughToTell = 48
 
 func newFramer(c *conn) *framer {
 	f := &framer{conn: c, framing: c.protocol.Framing}
@@ -35,11 +47,12 @@ func newFramer(c *conn) *framer {
 func (f *framer) Write(side int, data []byte, at *link.Stamp) {
 	w := &f.ways[side]
 	w.last = *at
-	if !w.framed && !f.framing.Begins(data) {
-		f.conn.lose(side, at)
+	if !w.framed {
+		data = f.resume(side, data)
+	}
+	if !w.framed {
 		return
 	}
-	w.framed = true
 	passed := min(w.passing, len(data))
 	w.passing, data = w.passing-passed, data[passed:]
 	if len(w.begun) > 0 {
@@ -56,6 +69,45 @@ func (f *framer) Write(side int, data []byte, at *link.Stamp) {
 	case len(rest) != len(w.begun):
 		w.begun = append([]byte(nil), rest...)
 	}
+}
+
+// resume looks for a PDU at the start of the latest segments, and returns all
+// from there on.
+func (f *framer) resume(side int, data []byte) []byte {
+	w := &f.ways[side]
+	w.starts = append(w.starts, segmentStart{len(w.begun), w.last})
+	if len(w.begun) > 0 {
+		data = append(w.begun, data...)
+	}
+	found := slices.IndexFunc(w.starts, func(s segmentStart) bool { return f.framing.Begins(data[s.offset:]) })
+	first := found
+	if found < 0 {
+		first = slices.IndexFunc(w.starts, func(s segmentStart) bool { return len(data)-s.offset < enoughToTell })
+	}
+	if first < 0 {
+		f.abandon(side, len(w.starts))
+		return nil
+	}
+	from, undecided := w.starts[first].offset, w.starts[first:]
+	f.abandon(side, first)
+	if found >= 0 {
+		w.framed = true
+		return data[from:]
+	}
+	w.begun = slices.Clone(data[from:])
+	for _, s := range undecided {
+		w.starts = append(w.starts, segmentStart{s.offset - from, s.stamp})
+	}
+	return nil
+}
+
+// abandon ends a search, in which so many segments began no PDU.
+func (f *framer) abandon(side, segments int) {
+	w := &f.ways[side]
+	for i := range segments {
+		f.conn.lose(side, &w.starts[i].stamp)
+	}
+	w.begun, w.starts = nil, nil
 }
 
 // cut hands on the whole PDUs of data, and returns the start of the next.
@@ -88,6 +140,9 @@ func (f *framer) derail(side int, problem string) {
 
 func (f *framer) Gap(side, octets int, cause string) {
 	w := &f.ways[side]
+	if !w.framed {
+		f.abandon(side, len(w.starts))
+	}
 	left := w.passing
 	if len(w.begun) > 0 {
 		left = w.size - len(w.begun)
@@ -108,7 +163,7 @@ func (f *framer) Held() int { return cap(f.ways[0].begun) + cap(f.ways[1].begun)
 func (f *framer) Shed() {
 	for side := range f.ways {
 		w := &f.ways[side]
-		if len(w.begun) > 0 {
+		if w.framed && len(w.begun) > 0 {
 			w.last.Report("a PDU was dropped, as the memory for unfinished messages was full")
 			f.conn.lose(side, &w.last)
 			f.Gap(side, 0, pdu.CutByMemory)
