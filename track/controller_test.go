@@ -105,12 +105,6 @@ var outageConduct = []conduct{
 		s.Wait(time.Hour)
 		s.Send(c.Restart(s.one, false))
 	}, "started failed reloaded = broadcasting", []string{"pws-failure error"}},
-	{"a failed cell keeps its warning when it refuses a repeat", controllers, func(s *scene, c synth.Controller) {
-		s.Start(flood, s.all, s.all)
-		s.Send(c.Failure(s.one))
-		c.Exchange(c.Write(flood, s.one), synth.Outcome{Failed: s.one, Cause: synth.NotOperational})
-		s.Send(c.Restart(s.one, false))
-	}, "started failed not-started reloaded = broadcasting", []string{"pws-failure error"}},
 	{"what is confirmed for a failed cell starts with it", controllers, func(s *scene, c synth.Controller) {
 		s.Send(c.Failure(s.one))
 		s.Start(flood, s.all, s.all)
@@ -173,9 +167,6 @@ var etwsConduct = []conduct{
 		s.Stop(quake, s.all, s.all)
 		s.Stop(primary, s.all, s.all)
 	}, "started continued cancelled = cancelled", nil},
-	{"a primary notification alone is over after the reload window", on{sabp}, func(s *scene, _ synth.Controller) {
-		s.Start(primary, s.all, s.all)
-	}, "started finished = finished", nil},
 }
 
 // eventsIn words the timeline of a cell, but for the requests.

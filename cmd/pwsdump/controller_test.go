@@ -39,7 +39,7 @@ func eachRecording(t *testing.T, test func(t *testing.T, path, want string)) {
 
 func TestARealBSC(t *testing.T) {
 	// osmo-bsc broadcasts faster than it is asked to.
-	const disabled = "--disable=broadcast-count,link-down"
+	const disabled = "--disable=broadcast-count"
 	eachRecording(t, func(t *testing.T, path, want string) {
 		d, states, rules := analyse(t, disabled, path), map[string]int{}, []any{}
 		for _, c := range d.Cells {

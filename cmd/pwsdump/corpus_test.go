@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -85,6 +86,11 @@ func holds(got, want any) bool {
 		return ok
 	case []any:
 		return slices.EqualFunc(list, want, holds)
+	case string:
+		pattern, isPattern := strings.CutPrefix(want, "~")
+		if isPattern {
+			return regexp.MustCompile("(?s)^(" + pattern + ")$").MatchString(fmt.Sprint(got))
+		}
 	case float64:
 		number, _ := got.(float64)
 		if isList {
