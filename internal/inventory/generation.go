@@ -47,10 +47,11 @@ var radioNames = []struct {
 }
 
 var (
-	silentRadio  = regexp.MustCompile(`nb ?iot|nsa\b`)
-	standalone   = regexp.MustCompile(`\bsa\b`)
-	foreignRadio = regexp.MustCompile(`^(cdma|evdo|wi ?fi|wlan|wimax|tetra|microwave)`)
-	radioSpaces  = strings.NewReplacer("e-utra", "eutra", "w-cdma", "wcdma", "_", " ", "-", " ")
+	narrowband    = regexp.MustCompile(`nb ?iot`)
+	nonStandalone = regexp.MustCompile(`nsa\b`)
+	standalone    = regexp.MustCompile(`\bsa\b`)
+	foreignRadio  = regexp.MustCompile(`^(cdma|evdo|wi ?fi|wlan|wimax|tetra|microwave)`)
+	radioSpaces   = strings.NewReplacer("e-utra", "eutra", "w-cdma", "wcdma", "_", " ", "-", " ")
 )
 
 func radioOf(name string) (r radio) {
@@ -60,7 +61,8 @@ func radioOf(name string) (r radio) {
 			r.of |= each.of
 		}
 	}
-	r.silent = silentRadio.MatchString(name) && !standalone.MatchString(name) && !strings.ContainsAny(name, "+/&")
+	leans := nonStandalone.MatchString(name) && !standalone.MatchString(name) && r.of&lte == 0
+	r.silent = (leans || narrowband.MatchString(name)) && !strings.ContainsAny(name, "+/&")
 	r.foreign = r.of == 0 && foreignRadio.MatchString(name)
 	return r
 }
@@ -92,6 +94,9 @@ func (r *row) generation() generations {
 		g = g.narrowed(filled)
 	}
 	g = g.narrowed(r.technologyOf(r.sheet).of)
+	if r.isOfAController() {
+		g = g.narrowed(gsm | umts)
+	}
 	if g == gsm|umts && r.has(sac) || g&gsm != 0 && r.find(area, gsm) != nil && r.find(area, lte|nr) == nil && !r.has(sac) {
 		g = gsm
 	}
@@ -99,4 +104,14 @@ func (r *row) generation() generations {
 		return g
 	}
 	return g.narrowed(r.network.generations).narrowed(r.reading.generation)
+}
+
+// isOfAController is true of a row that leaves the node's column empty, and has
+// what may be a LAC and can only be a CI.
+func (r *row) isOfAController() bool {
+	if !r.has(node) || r.find(node, anyGeneration) != nil || r.find(area, gsm) == nil {
+		return false
+	}
+	ci, err := parseNumber(r.value(r.find(local, gsm)), 16, false)
+	return err == nil && ci > 0xff
 }

@@ -71,7 +71,7 @@ func (r *row) numberedCell() ident.Cell {
 	}
 	i := &identity{row: r, of: r.generation(), plmn: r.statedPLMN()}
 	if !i.of.isOne() {
-		r.askGeneration()
+		r.askGeneration(i.of)
 		return 0
 	}
 	if i.of&(lte|nr) != 0 {
@@ -89,12 +89,12 @@ func (r *row) numberedCell() ident.Cell {
 	return i.cell(i.id)
 }
 
-func (r *row) askGeneration() {
+func (r *row) askGeneration(among generations) {
 	if !slices.ContainsFunc(r.columns, func(c *column) bool { return c.role <= sac && r.value(c) != "" }) {
 		r.fail(r.firstIdentifying(), "the row does not identify a cell")
 		return
 	}
-	if r.network.generations != 0 {
+	if r.network.generations&among != 0 {
 		r.doubt(whichGeneration, r.firstIdentifying(), `nothing tells which generation this cell is of; add a column "technology" with 2G, 3G, 4G or 5G`)
 	}
 	r.passOver(`for want of a column "technology"`)
@@ -164,15 +164,29 @@ func (i *identity) readNodeAndCell() {
 	case nodeColumn != nil && cellColumn.role == sector && !consistsOf(i.value(cellColumn), decimalDigits+".,"):
 		i.fail(cellColumn, `%q does not tell the cell's identity; add a column "cell_id" or "eci"`, i.value(cellColumn))
 	case nodeColumn != nil:
-		i.join(cellColumn, i.number(nodeColumn, i.take(nodeColumn), i.nodeBits()), i.number(cellColumn, i.take(cellColumn), i.bits()))
+		i.join(cellColumn, i.number(nodeColumn, withoutNodeKind(i.take(nodeColumn)), i.nodeBits()), i.number(cellColumn, i.take(cellColumn), i.bits()))
 	case i.has(node) && i.number(cellColumn, i.value(cellColumn), i.bits()) <= 0xff:
 		i.fail(i.byRole[node][0], "the row does not identify a cell")
 	default:
 		i.readWhole(cellColumn)
 		if i.id <= 0xff {
-			i.fail(cellColumn, `%d is only the cell's number within its node; add a column "enb_id" or "gnb_id"`, i.id)
+			i.joinStation(cellColumn)
 		}
 	}
+}
+
+// joinStation takes a site's number for its node's ID, if the capture bears that out.
+func (i *identity) joinStation(cellColumn *column) {
+	const lack = `%d is only the cell's number within its node; add a column "enb_id" or "gnb_id"`
+	cellID, c := i.id, i.find(station, i.of)
+	nodeID, err := parseNumber(withoutNodeKind(i.take(c)), i.nodeBits(), c != nil && c.hex)
+	if err != nil {
+		i.fail(cellColumn, lack, cellID)
+		return
+	}
+	i.doubt(whetherNode, cellColumn, lack, cellID)
+	i.source = nil
+	i.join(cellColumn, nodeID, cellID)
 }
 
 func (i *identity) nodeBits() int {
@@ -188,7 +202,7 @@ func (i *identity) crossCheck(nodeColumn, cellColumn *column) {
 	if nodeColumn == nil || nodeColumn.of&i.of == 0 {
 		return
 	}
-	nodeID, err := parseNumber(i.value(nodeColumn), i.bits(), nodeColumn.hex)
+	nodeID, err := parseNumber(withoutNodeKind(i.value(nodeColumn)), i.bits(), nodeColumn.hex)
 	if err != nil || nodeID == 0 {
 		return
 	}

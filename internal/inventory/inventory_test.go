@@ -92,6 +92,18 @@ var spellings = map[string]string{
 	"a title of Cell": "Cell,Place\n" + plain,
 	"odd characters":  "mcc,mnc,ＥＣＩ,tac\u00a0,name,lat,lon\n\u00a0262,０１,105\u00a0217,7\x00,Mühle\u00a0,５０．５,−7.25\x00\n",
 	"a whole TAI":     "ECI,TAI,name,Coordinates\n105217,262-01-7,Mühle,\"50.5, -7.25\"\n",
+	"range of units":  strings.Replace(plain, "\n", "\n,,0..268435455,1-65533,,,\n", 1),
+	"footers":         plain + "Exported by: jm,2026-09-01\nConfidential,,,Page 1 of 1\n",
+	"two header rows": "eNodeB,Cell,TAC,Cell,Latitude,,,Longitude,,,\nID,ID,,Name,Deg,Min,Sec,Deg,Min,Sec,E/W\n411,1,7,Mühle,50,30,0,7,15,0,W\n",
+	"qualified":       "LTE eNB No,4G Cell ID,TAC Code,LTE Cell Name,GPS Latitude,X_WGS84\n411,1,7,Mühle,50.5,-7.25\n",
+	"other things":    "Old ECI,Cell ID (PCI),ECI,Area,TAC,Name,Swap Status,Location,Lat,Lon\n1,2,105217,3,7,Mühle,planned,Hof 3,50.5,-7.25\n",
+	"a GIS's export":  "WKT,ECI,Area,Name\nPOINT (-7.25 50.5),105217,7,Mühle\n",
+	"longitude first": "Long/Lat,ECI,LAC,Name\n\"-7.25, 50.5\",105217,7,Mühle\n",
+	"names as IDs":    "Cell ID,eNB ID,Local Cell ID,TAC,Lat,Lon\nMühle,eNB411,1,7,50.5,-7.25\n",
+	"untitled parts":  "ECI,TAC,Name,Lat,,,Lon,Min,Sec,\n,,,°,',\",°,',\",\n105217,7,Mühle,50,30,0,7,15,0,W\n",
+	"untitled remark": "ECI,TAC,Name,Lat,Lon,\n105217,7,Mühle,50.5,-7.25,12\n",
+	"merged titles":   "ECI,TAC,Name,Lat,,,Lon,,\nECI,TAC,Name,°,',\",°,',\"\n105217,7,Mühle,50,30,0,-7,15,0\n",
+	"a count":         plain + "262,01,105217,7,,,\n2\n",
 	"angles in parts": "ECI,TAC,name,Lat Deg,Lat Min,N/S,Longitude (°W)\n105217,7,Mühle,50,30,N,7.25\n",
 
 	"our names":         with("cell", "lte:262-01-0019B01"),
@@ -111,6 +123,13 @@ var spellings = map[string]string{
 	"ECGI as octets":    with("ECGI", "62F2100019B01"),
 	"ECGI by node":      with("ECGI", "262010000411001"),
 	"ECGI and parts":    with("ECGI/NCGI,MCC,MNC,eNB ID,Cell ID", "262-01-411-1,262,1,411,1"),
+	"ECGI, two digits":  with("ECGI", "262-01-41101"),
+	"ECGI as in GTP":    with("ECGI", "0x62F21000019B01"),
+	"a shared cell":     with("PLMN,ECI", "26202;26201,105217"),
+	"an operator":       with("PLMN,ECI", "Example Mobile,105217"),
+	"a site's number":   with("MRBTS,lcrId", "411,1"),
+	"a local LTE cell":  with("lnBtsId,LTE Cell ID", "411,1"),
+	"an anchor":         with("Tech,ECI", "LTE (NSA anchor),105217"),
 	"CGI":               with("CGI", "262-01-411-1"),
 	"ECI in two":        with("ECI", "411-1"),
 	"whole as Cell ID":  with("MCC,MNC,Cell ID", "262,01,105217"),
@@ -138,6 +157,7 @@ func TestTheCaptureSettlesWhatTheListLeavesOpen(t *testing.T) {
 		{"lte:262-01-0019101", "ecgi\n262-01-0019101"},
 		{"lte:262-01-0004a9d", "ecgi\n262-01-0019101"},
 		{"lte:310-410-0019b01", "ecgi\n310410105217"},
+		{"lte:310-410-0019b01", "ecgi\n1340010019B01"},
 		{"nr:262-01-001389001", "ncgi\n262-01-001389001"},
 		{"nr:262-01-001389001", "gnb id,cell id\n5001,1"},
 		{"nr:262-01-004e24001", "ncgi\n262-01-5001-1"},
@@ -171,31 +191,35 @@ func TestAllGenerationsInOneSheet(t *testing.T) {
 
 func TestWhatIsWrongHasItsLineAndColumn(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                                             "line 1: no header",
-		"PK\x03\x04":                                   "the workbook is damaged",
-		"\xd0\xcf\x11\xe0":                             "Save As",
-		"<html><table>":                                "Save As",
-		"name,tac\nA,1\n":                              "line 1: the header does not identify cells",
-		"mcc,mnc,eci\n":                                "no cell below it",
-		"mcc,mnc,eci,eci\n262,01,1,2\n":                "line 1, column 4",
-		"mcc,mnc,eci\n262,01,1\n262,01,x\n":            "line 3, column 3 (eci)",
-		"mcc,mnc,eci\n262,01,#REF!\n":                  "line 2, column 3 (eci): the row does not identify",
-		"mcc,mnc,eci\n262,01,268435456\n":              "from 0 to 268435455",
-		"mcc,mnc,nci\n262,01,2.05E+10\n":               "rounded by a spreadsheet",
-		"ecgi\n2.62011E+10\n":                          "rounded by a spreadsheet",
-		"ecgi\n262-01-411-1\n262-01-4l1-2":             "line 3, column 1 (ecgi)",
-		"eci\n105217\n105218\n1052a9\n":                "line 4, column 1 (eci)",
-		"ecgi\n262-01-0029101\n":                       "may be decimal or hex",
-		"eci\n105217\n":                                "the capture has the networks 262-01, 262-02",
-		"plmn,gnb,cell id\n26201,7,1\n":                "how long the gNB ID is",
-		"plmn,enb,sector\n26201,411,A\n":               "line 2, column 3 (sector)",
-		"plmn,tac,cell id\n26201,7,1\n":                "line 2, column 3 (cell id)",
-		"mcc,mnc,eci,enb_id,cell_id\n262,01,513,2,3\n": "line 2, column 5 (cell_id): this gives",
-		"mcc,mnc,eci,enb_id\n262,01,513,9\n":           "line 2, column 4 (enb_id): this gives",
-		"mcc,mnc,ecgi\n262,02,262-01-411-1\n":          "line 2, column 3 (ecgi): this gives",
-		"mcc,mnc,eci,lat,lon\n262,01,1,50,5,7,2\n":     "line 2, column 6: the row has more fields",
-		"mcc,mnc,eci,tac\n262,01,1,7\n262,01,1,8\n":    "line 3: lte:262-01-0000001 is also on line 2",
-		"mcc,mnc,eci,name\n262,01,1,A\n262,01,1,B\n":   "line 3: lte:262-01-0000001 is also on line 2",
+		"":                                       "the file is empty",
+		"a;b\n":                                  "line 1: no header",
+		"PK\x03\x04":                             "the workbook is damaged",
+		"\xd0\xcf\x11\xe0":                       "Save As",
+		"<html><table>":                          "Save As",
+		"name,tac\nA,1\n":                        "line 1: the header does not identify cells",
+		"mcc,mnc,eci\n":                          "no cell below it",
+		"mcc,mnc,eci,eci\n262,01,1,2\n":          "line 1, column 4",
+		"mcc,mnc,eci\n262,01,1\n262,01,x\n":      "line 3, column 3 (eci)",
+		"mcc,mnc,eci\n262,01,#REF!\n":            "line 2, column 3 (eci): the row does not identify",
+		"mcc,mnc,eci\n262,01,268435456\n":        "from 0 to 268435455",
+		"mcc,mnc,nci\n262,01,2.05E+10\n":         "rounded by a spreadsheet",
+		"ecgi\n2.62011E+10\n":                    "rounded by a spreadsheet",
+		"ecgi\n262-01-411-1\n262-01-4l1-2":       "line 3, column 1 (ecgi)",
+		"eci\n105217\n105218\n1052a9\n":          "line 4, column 1 (eci)",
+		"ecgi\n262-01-0029101\n":                 "may be decimal or hex",
+		"eci\n105217\n":                          "the capture has the networks 262-01, 262-02",
+		"plmn,gnb,cell id\n26201,7,1\n":          "how long the gNB ID is",
+		"plmn,enb,sector\n26201,411,A\n":         "line 2, column 3 (sector)",
+		"plmn,site id,cell id,rat\n26201,9,1,4G": "line 2, column 3 (cell id): 1 is only",
+		"plmn,enb,cell id\n26201,411,1\n26201,,2\n26201,411,3\n": "line 3, column 2 (enb)",
+		"ecgi,name\n262-01-411-1,A\nsee the plan,B\n":            "line 3, column 1 (ecgi)",
+		"plmn,tac,cell id\n26201,7,1\n":                          "line 2, column 3 (cell id)",
+		"mcc,mnc,eci,enb_id,cell_id\n262,01,513,2,3\n":           "line 2, column 5 (cell_id): this gives",
+		"mcc,mnc,eci,enb_id\n262,01,513,9\n":                     "line 2, column 4 (enb_id): this gives",
+		"mcc,mnc,ecgi\n262,02,262-01-411-1\n":                    "line 2, column 3 (ecgi): this gives",
+		"mcc,mnc,eci,lat,lon\n262,01,1,50,5,7,2\n":               "line 2, column 6: the row has more fields",
+		"mcc,mnc,eci,tac\n262,01,1,7\n262,01,1,8\n":              "line 3: lte:262-01-0000001 is also on line 2",
+		"mcc,mnc,eci,name\n262,01,1,A\n262,01,1,B\n":             "line 3: lte:262-01-0000001 is also on line 2",
 	} {
 		_, err := resolve(captured(mill, "nr:262-02-001389001"), text)
 		if err == nil || !strings.Contains(err.Error(), want) {
@@ -210,6 +234,7 @@ func TestPositions(t *testing.T) {
 		"34 07 30;-118 37 30": " 34.125,-118.625", "34:07:30,0 S;118-37-30E": " -34.125,118.625",
 		"34d07m30s;118d37m30s W": " 34.125,-118.625", "340730N;1183730W": " 34.125,-118.625",
 		"34°07.5';-0°30'": " 34.125,-0.5", "0;7": " 0,7", "34.125 North;118.625°E": " 34.125,118.625",
+		"34N07'30;118.37.30W": " 34.125,-118.625", "3407.500N;11837.500W": " 34.125,-118.625", "34°07‘30“;118度37分30秒": " 34.125,118.625",
 		";": "", "n/a;n/a": "", "#DIV/0!;7": "", "50.5;": "", "0;0": "", "95;7": "", "NaN;7": "", "34°67';7": "",
 		"7E;50N": "", "-34N;7": "", "50.5;7 O": "", "50516000;7020000": "",
 	} {
@@ -233,6 +258,7 @@ func TestStatus(t *testing.T) {
 		"status\n105217,On-Air": "", "status\n105217,": "", "status\n105217,planned outage": "", "status\n105217,to be retired": "",
 		"state\n105217,TX": "", "status\n105217,Planned (Q3)": " idle", "Cell Status\n105217,DECOMMISSIONED": " idle",
 		"status\n105217,not on air": " idle", "On air\n105217,no": " idle", "active\n105217,1": "", "rat\n105217,NB-IoT": " idle",
+		"Deployment Status\n105217,Not deployed": " idle", "Status,On air\n105217,approved,no": " idle", "Phase\n105217,2": "",
 		"status\n105217,retired\n105217,active": "", "status\n105217,live\nTBD,planned": "",
 	} {
 		got := read(t, captured(mill), "eci,"+column)
@@ -242,11 +268,26 @@ func TestStatus(t *testing.T) {
 	}
 }
 
+func TestANodeMayStandOnlyInItsFirstRow(t *testing.T) {
+	got := read(t, captured(mill), "Site,eNB ID,Cell ID,TAC,Name\nMill,411,1,7,A\n,,2,,B\nWeir,412,1,8,C\n,,2,,\n")
+	const want = mill + " tac=7 A Mill|lte:262-01-0019b02 tac=7 B Mill|lte:262-01-0019c01 tac=8 C Weir|lte:262-01-0019c02 tac=8 Weir"
+	if describe(got.Cells) != want || !slices.Equal(got.Notes, []string{"list1: 2 rows without a node, and read as of the one above (the first is line 3)"}) {
+		t.Errorf("got %s, %q", describe(got.Cells), got.Notes)
+	}
+}
+
+func TestARowWithoutANodeIsNoLTECellByItsNumberAlone(t *testing.T) {
+	got := read(t, captured(mill), "LAC/TAC,eNB ID,Cell ID\n7,411,1\n7,,30211\n")
+	if describe(got.Cells) != mill+" tac=7" || len(got.Notes) != 1 {
+		t.Errorf("got %s, %q", describe(got.Cells), got.Notes)
+	}
+}
+
 func TestListsCompleteEachOther(t *testing.T) {
 	got := read(t, captured(mill), "ECI,TAC,Sector\n105217,7,A\n", "ECGI,Cell Name,Status\n262-01-411-1,Mill,live\n262-01-411-2,New,planned")
 	want := []string{
 		`list1: 1 cell; identity from "ECI"; area from "TAC"; network 262-01 from the capture`,
-		`list2: 2 cells, of which 1 not expected on air ("planned"); identity from "ECGI"; status from "Status"; name from "Cell Name"`,
+		`list2: 2 cells, of which 1 not expected on air ("planned"); identity from "ECGI"; status from "Status"; name from "Cell Name"; no column for the tracking area`,
 	}
 	if describe(got.Cells) != mill+" tac=7 Mill|lte:262-01-0019b02 New idle" || !slices.Equal(got.Sources, want) {
 		t.Errorf("got %s, %q", describe(got.Cells), got.Sources)

@@ -19,6 +19,8 @@ type reading struct {
 	gnbLength  int
 	generation generations
 	ciIsSAC    bool
+	// cellDigits is the length of the cell's part, in the notation nodeThenCell.
+	cellDigits int
 }
 
 // notation is that of a whole identity whose column does not tell.
@@ -27,7 +29,7 @@ type notation uint8
 const (
 	inDecimal notation = iota
 	inHex
-	// nodeThenCell is the eNB ID, then three digits for the cell.
+	// nodeThenCell is the eNB ID, then some digits for the cell.
 	nodeThenCell
 )
 
@@ -39,8 +41,12 @@ const (
 	whichNotation
 	whichLength
 	whetherSAC
+	whetherNode
 	questions
 )
+
+// isSettledByAMatch is true where the first reading is whole, and only lacks proof.
+func (q question) isSettledByAMatch() bool { return q == whichNotation || q == whetherNode }
 
 // answers gives the readings that differ from r in their answer to q.
 func (r reading) answers(q question) (all []reading) {
@@ -50,14 +56,17 @@ func (r reading) answers(q question) (all []reading) {
 			all = append(all, r)
 		}
 	case whichNotation:
-		for r.notation = inHex; r.notation <= nodeThenCell; r.notation++ {
+		r.notation = inHex
+		all = append(all, r)
+		r.notation = nodeThenCell
+		for r.cellDigits = 3; r.cellDigits > 0; r.cellDigits-- {
 			all = append(all, r)
 		}
 	case whichLength:
 		for r.gnbLength = shortestGNB; r.gnbLength <= longestGNB; r.gnbLength++ {
 			all = append(all, r)
 		}
-	default:
+	case whetherSAC:
 		r.ciIsSAC = true
 		all = append(all, r)
 	}
@@ -90,7 +99,7 @@ type pass struct {
 	sheetService service
 	plmns        map[[2]string]ident.PLMN
 	radios       map[string]radio
-	services     map[string]service
+	services     map[statusKey]service
 }
 
 // entry is a cell and where it stands.
@@ -104,7 +113,7 @@ func (t *table) read(how reading, network *Network) *pass {
 	p := &pass{
 		table: t, reading: how, network: cmp.Or(network, &Network{}), trial: network == nil, entries: make([]entry, 0, len(t.records)),
 		remarks: map[string]*tally{}, idle: map[string]int{}, sheetService: serviceOf(t.sheet),
-		plmns: map[[2]string]ident.PLMN{}, radios: map[string]radio{}, services: map[string]service{},
+		plmns: map[[2]string]ident.PLMN{}, radios: map[string]radio{}, services: map[statusKey]service{},
 	}
 	p.networks = p.network.networks()
 	p.gnbLength = cmp.Or(how.gnbLength, p.network.commonGNBLength())
@@ -138,7 +147,7 @@ func (t *table) settle(network *Network) (*pass, error) {
 				best = other
 			}
 		}
-		if best.doubts[q] != nil && (q != whichNotation || best.matches == 0) && !best.trial {
+		if best.doubts[q] != nil && (!q.isSettledByAMatch() || best.matches == 0) && !best.trial {
 			return nil, best.doubts[q]
 		}
 	}
@@ -151,6 +160,9 @@ func (t *table) settle(network *Network) (*pass, error) {
 func (p *pass) notes() (notes []string) {
 	if p.asides.count > 0 {
 		notes = append(notes, p.note(p.asides, "passed over as no cell"))
+	}
+	if p.continued.count > 0 {
+		notes = append(notes, p.note(p.continued, "without a node, and read as of the one above"))
 	}
 	for _, what := range slices.Sorted(maps.Keys(p.remarks)) {
 		notes = append(notes, p.note(*p.remarks[what], what))
@@ -168,5 +180,7 @@ func (p *pass) summary() string {
 		words.When(idle > 0, fmt.Sprintf(", of which %s not expected on air (%s)", words.Number(idle), words.Few(reasons, len(reasons), 4)))
 	supplied := words.When(p.supplied != 0, "network "+p.supplied.String()+" from the capture")
 	return words.Joined("; ", count, p.columnWords(), supplied, words.When(p.usedLength != 0, fmt.Sprintf("gNB IDs of %d bits, by the capture", p.usedLength)),
-		words.When(p.reading.notation == inHex, "identities in hex, by the capture"), words.When(p.reading.ciIsSAC, "3G cell IDs as service area codes, by the capture"))
+		words.When(p.reading.notation == inHex, "identities in hex, by the capture"),
+		words.When(p.reading.notation == nodeThenCell, "identities as the eNB ID and "+words.Count(p.reading.cellDigits, "digit")+", by the capture"),
+		words.When(p.reading.ciIsSAC, "3G cell IDs as service area codes, by the capture"))
 }

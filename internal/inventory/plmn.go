@@ -2,9 +2,11 @@ package inventory
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pwsdump/pwsdump/internal/ident"
 	"github.com/pwsdump/pwsdump/internal/words"
@@ -23,9 +25,22 @@ func (r *row) statedPLMN() ident.PLMN {
 	case country != nil && operator != nil:
 		return r.plmnOf(country, operator, r.take(country), r.take(operator))
 	case both != nil:
-		return r.joinedPLMN(both, r.take(both))
+		return r.listedPLMN(both, r.take(both))
 	}
 	return 0
+}
+
+var plmnList = regexp.MustCompile(`^\d{3}-?\d{2,3}([,;/|+ ]+\d{3}-?\d{2,3})+$`)
+
+// listedPLMN takes, of a shared cell's networks, the first that the capture has
+// cells of, or else the first.
+func (r *row) listedPLMN(c *column, text string) ident.PLMN {
+	if len(text) < len("26201,26202") || !plmnList.MatchString(text) {
+		return r.joinedPLMN(c, text)
+	}
+	all := strings.FieldsFunc(text, func(r rune) bool { return r != '-' && !unicode.IsDigit(r) })
+	at := slices.IndexFunc(all, func(one string) bool { return r.network.own[r.joinedPLMN(c, one)] })
+	return r.joinedPLMN(c, all[max(at, 0)])
 }
 
 func (r *row) joinedPLMN(c *column, text string) ident.PLMN {

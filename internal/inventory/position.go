@@ -13,18 +13,28 @@ import (
 
 // position reads a row's place. What cannot be read is no position.
 func (r *row) position() (at geo.Point, found bool) {
-	if !r.has(lat, lon, position) {
+	if !r.has(lat, lon, position, lonLat) {
 		return at, false
 	}
 	north, east := r.angleText(lat, "NS"), r.angleText(lon, "EW")
 	if north == "" && east == "" {
 		north, east = splitPosition(r.take(r.find(position, anyGeneration)))
 	}
+	if north == "" && east == "" {
+		east, north = splitPosition(r.take(r.find(lonLat, anyGeneration)))
+	}
+	at, found = parsePosition(north, east)
+	if !found {
+		r.remark("without a position that can be read", words.Joined(", ", north, east))
+	}
+	return at, found
+}
+
+func parsePosition(north, east string) (at geo.Point, found bool) {
 	latitude, hasLatitude := parseAngle(north, 90, "NS")
 	longitude, hasLongitude := parseAngle(east, 180, "EW")
 	// Zero for both is what databases give for none.
 	if !hasLatitude || !hasLongitude || latitude == 0 && longitude == 0 {
-		r.remark("without a position that can be read", words.Joined(", ", north, east))
 		return at, false
 	}
 	return geo.Point{latitude, longitude}, true
@@ -51,7 +61,13 @@ func (r *row) angleText(degrees role, sides string) string {
 
 var positionPair = regexp.MustCompile(`^\(?(?:(.*\d.*[NS])[,;/ ]*(.*\d.*[EW])|([NS].*\d.*?)[,;/ ]*([EW].*)|(.+?) ?[;/] ?(.+?)|(.+?), (.+?)|([^ ,]+)[ ,]([^ ,]+?))\)?$`)
 
+// wellKnownPoint is as a GIS exports it, with the longitude first.
+var wellKnownPoint = regexp.MustCompile(`^(?i)POINT ?Z? ?\( ?([^ ]+) ([^ )]+)`)
+
 func splitPosition(text string) (north, east string) {
+	if point := wellKnownPoint.FindStringSubmatch(text); point != nil {
+		return point[2], point[1]
+	}
 	parts := positionPair.FindStringSubmatch(text)
 	for i := 1; i < len(parts); i += 2 {
 		if parts[i] != "" {
@@ -62,11 +78,17 @@ func splitPosition(text string) (north, east string) {
 }
 
 var (
-	angleWords = strings.NewReplacer("NORTH", "N", "SOUTH", "S", "EAST", "E", "WEST", "W", "DEG", "°", "MIN", "'", "SEC", `"`, ",", ".")
+	angleWords = strings.NewReplacer("NORTH", "N", "SOUTH", "S", "EAST", "E", "WEST", "W", "DEG", "°", "MIN", "'", "SEC", `"`, ",", ".",
+		"Â", "", "*", "°", "度", "°", "‘", "'", "`", "'", "分", "'", "“", `"`, "秒", `"`)
+	// As in 50N30'36 and 50.30.36N.
+	sideAmid = regexp.MustCompile(`^(\d+)([NSEW])(\d.*)`)
+	dotted   = regexp.MustCompile(`^([^.]*\d)\.(\d\d)\.(\d\d(?:\.\d+)?\D*)$`)
 	// The s of 34d07m30s is no hemisphere.
 	letteredSeconds = regexp.MustCompile(`(M ?[\d.]+ ?)S`)
 	sexagesimal     = regexp.MustCompile(`^(\d+(?:\.\d*)?)(?:[ °º˚D:_-]+(\d\d?(?:\.\d*)?)(?:[ '′’´M:_-]+(\d\d?(?:\.\d*)?))?)?[ °º˚'′’´M"″”]*$`)
 	runTogether     = regexp.MustCompile(`^(\d{2,3})(\d\d)(\d\d(?:\.\d*)?)$`)
+	// As NMEA 0183 has it: degrees, then minutes with a fraction.
+	navigational = regexp.MustCompile(`^(\d{2,3})(\d\d\.\d+)()$`)
 )
 
 // parseAngle reads decimal degrees, or degrees with minutes and seconds, with a
@@ -77,11 +99,14 @@ func parseAngle(text string, limit float64, sides string) (degrees float64, ok b
 		return degrees, math.Abs(degrees) <= limit
 	}
 	text = letteredSeconds.ReplaceAllString(angleWords.Replace(strings.ToUpper(text)), `$1"`)
+	text = dotted.ReplaceAllString(sideAmid.ReplaceAllString(text, "$1°$3$2"), "$1°$2'$3")
 	positive, negative := strings.Count(text, sides[:1]), strings.Count(text, sides[1:])
 	text, minus := strings.CutPrefix(strings.Trim(text, sides+" +"), "-")
 	parts := sexagesimal.FindStringSubmatch(text)
-	if positive+negative == 1 && runTogether.MatchString(text) {
-		parts = runTogether.FindStringSubmatch(text)
+	for _, form := range [...]*regexp.Regexp{runTogether, navigational} {
+		if positive+negative == 1 && form.MatchString(text) {
+			parts = form.FindStringSubmatch(text)
+		}
 	}
 	if parts == nil || positive+negative > 1 || minus && positive > 0 {
 		return 0, false

@@ -158,7 +158,7 @@ func (r *row) areaCode(c *column, bits int) uint64 {
 }
 
 func (r *row) trackingArea(g generations) (code uint32, found bool) {
-	c := r.find(area, g)
+	c := r.findShared(area, g)
 	if c == nil {
 		if r.has(area) && !r.left && r.fault == nil {
 			r.remark("without a TAC, which no request by tracking area reaches", "")

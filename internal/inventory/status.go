@@ -3,6 +3,7 @@ package inventory
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/words"
@@ -24,11 +25,14 @@ var statuses = []struct {
 	means   service
 }{
 	{regexp.MustCompile(`outage|maint|work|fault|degraded|^down|^temp|^(tobe|plan\w*|pending|scheduled\w*)(decom|retire|dismantl|remov|swap)`), expected},
-	{regexp.MustCompile(`^(plan|propos|future|candidate|nominal|design|reserved|(under|in)?(construction|build|planning)|tobebuilt|prelaunch|` +
-		`not(yet)?(onair|live|built|active|inservice|integrated|launched)|retired|decom|dismantl|remov|delet|cancel|obsolete|` +
-		`ina[ck]ti|deactiv|disabled|locked|off(air)?$|switchedoff|shutdown|geplant|abgebaut|stillgelegt|prévu)`), notExpected},
+	{regexp.MustCompile(`^((pre)?plan|propos|future|candidate|nominal|design|reserved|pending|onhold|prelaunch|tobe|` +
+		`(under|in)?(construction|build|planning|rollout|deployment|commissioning|integration|acquisition)|` +
+		`(not(yet)?|non|outof)(onair|live|built|active|(in)?(service|use|operation)|integrated|launched|deployed|commissioned|installed)|` +
+		`retired|decom|dismantl|remov|delet|cancel|obsolete|withdrawn|closed|terminated|abandoned|ceased|endoflife|eol$|` +
+		`ina[ck]ti|de[sa]+[ck]tiv|disabled|locked|off(air|line)?$|switchedoff|shutdown|` +
+		`geplant|in(planung|bau)|abgebaut|stillgelegt|außerbetrieb|prévu|enprojet|démonté|horsservice|desmontad|fueradeservicio)`), notExpected},
 	{regexp.MustCompile(`^(on(air|line)?$|a[ck]ti|live|in(service|use|operation|betrieb)|operat|commercial|enabled|unlocked|up$|ok$|` +
-		`existing|launched|integrated|production|normal|available|working|enservice)`), expected},
+		`existing|launched|integrated|deployed|commissioned|production|normal|available|enservic)`), expected},
 }
 
 func serviceOf(status string) service {
@@ -51,29 +55,50 @@ func serviceOfAnswer(answer string) service {
 	return serviceOf(answer)
 }
 
-// notInService gives the reason why a cell is not expected on air, if any.
+// statusKey is a value in a column of the role status or inService.
+type statusKey struct {
+	role
+	value string
+}
+
+func (p *pass) serviceBy(key statusKey) service {
+	means, known := p.services[key]
+	if !known {
+		means = serviceOf(key.value)
+		if key.role == inService {
+			means = serviceOfAnswer(key.value)
+		}
+		p.services[key] = means
+	}
+	return means
+}
+
+// notInService gives the reason why a cell is not expected on air, if any. The
+// best column that is understood decides.
 func (r *row) notInService() string {
 	radio := r.value(r.find(technology, anyGeneration))
 	if r.technologyOf(radio).silent {
 		return radio
 	}
-	c := cmp.Or(r.find(status, anyGeneration), r.find(inService, anyGeneration))
-	if c == nil {
-		return words.When(r.sheetService == notExpected, r.sheet)
-	}
-	value := r.value(c)
-	means, known := r.services[value]
-	if !known {
-		means = serviceOf(value)
-		if c.role == inService {
-			means = serviceOfAnswer(value)
+	strange := ""
+	for _, kind := range [...]role{status, inService} {
+		for _, c := range r.byRole[kind] {
+			value := r.value(c)
+			means := r.serviceBy(statusKey{kind, value})
+			if means != unclear {
+				return words.When(means == notExpected, r.take(c)+words.When(kind == inService, " for "+c.title))
+			}
+			// "State" may as well be Texas, and "Phase" a number.
+			if !slices.Contains([]string{"state", "phase", "stage"}, letters(c.title)) {
+				strange = cmp.Or(strange, value)
+			}
 		}
-		r.services[value] = means
 	}
-	c.used = c.used || means != unclear
-	// "State" may as well be Texas.
-	if means == unclear && letters(c.title) != "state" {
-		r.remark("with a status that is not understood, and expected on air", value)
+	if r.sheetService == notExpected {
+		return r.sheet
 	}
-	return words.When(means == notExpected, value)
+	if strange != "" {
+		r.remark("with a status that is not understood, and expected on air", strange)
+	}
+	return ""
 }

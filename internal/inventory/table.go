@@ -21,6 +21,8 @@ type table struct {
 	records []record
 	// asides counts the rows that are no cells.
 	asides tally
+	// continued counts those that take their node from the row above.
+	continued tally
 }
 
 type record struct {
@@ -36,6 +38,8 @@ type tableFinder struct {
 	tables []*table
 	// best is the row most like a header, while there is no table.
 	best *header
+	// last is the latest row without numbers.
+	last *header
 	rows int
 	err  error
 }
@@ -69,7 +73,7 @@ func (f *tableFinder) take(line int, fields []string) bool {
 			c.noteNotation(fieldAt(fields, c.index))
 		}
 		t.asides.add(line, first)
-	case isProse(first, filled, numbers):
+	case isProse(first, filled, numbers) || 2*filled <= len(t.titles) && t.isFooter(fields) || filled == 1 && t.isCount(first):
 		t.asides.add(line, first)
 	default:
 		f.err = t.add(line, fields, f.Name == "")
@@ -78,7 +82,14 @@ func (f *tableFinder) take(line int, fields []string) bool {
 }
 
 func (f *tableFinder) startTable(line int, fields []string) bool {
-	h := readHeader(line, fields)
+	h, upper := readHeader(line, fields), f.last
+	f.last = h
+	if upper != nil && upper.line == line-1 {
+		both := h.below(upper)
+		if both.rating() > max(h.rating(), upper.rating()) {
+			h = both
+		}
+	}
 	if f.best == nil || h.rating() > f.best.rating() {
 		f.best = h
 	}
@@ -106,7 +117,7 @@ func fieldAt(fields []string, index int) string {
 	return ""
 }
 
-var unitRange = regexp.MustCompile(`^[01] ?(-|\.\.+|to) ?\d*(255|535|575|455|383|735|215|999)$`)
+var unitRange = regexp.MustCompile(`^[01] ?((\.\.+|to) ?\d+|- ?\d*(255|53[3-5]|575|455|383|735|215|999))$`)
 
 // isUnits knows a row such as ",,decimal,0-255,deg" by its lack of any number
 // where an identity is due.
@@ -115,6 +126,36 @@ func (t *table) isUnits(fields []string) bool {
 		value := plainValue(fieldAt(fields, c.index))
 		return c.role.identifies() && (looksLikeID(value) && !unitRange.MatchString(value) || strings.Contains(value, ":"))
 	})
+}
+
+var (
+	phrase = regexp.MustCompile(`\pL{3}.* .|. .*\pL{3}`)
+	date   = regexp.MustCompile(`^(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)\b`)
+)
+
+// isFooter knows a row such as "Confidential,,Page 1 of 3": it has a phrase or a
+// date where an identity is due, and nothing else there but words.
+func (t *table) isFooter(fields []string) (found bool) {
+	for _, c := range t.columns {
+		if !c.role.identifies() || c.role == ownName && t.hasNumbers() || c.role == sector || c.role == station || c.role == area && isVague(c) {
+			continue
+		}
+		value := plainValue(fieldAt(fields, c.index))
+		switch {
+		case strings.HasPrefix(value, "#"):
+			return false // a spreadsheet's error
+		case !isOwnForm(value) && (date.MatchString(value) || phrase.MatchString(value) && !strings.ContainsAny(value, "=-")):
+			found = true
+		case strings.ContainsAny(value, decimalDigits):
+			return false
+		}
+	}
+	return found
+}
+
+// isCount knows the number of rows, alone below a table that needs more to name a cell.
+func (t *table) isCount(value string) bool {
+	return len(t.records) > 1 && len(t.kept) > 2 && value == strconv.Itoa(len(t.records))
 }
 
 var summing = regexp.MustCompile(`(?i)^((grand |sub ?)?totals?|sum|summe|gesamt|count|average)\b[^a-z]*(cells|rows)?\W*$`)
@@ -143,54 +184,6 @@ func (t *table) add(line int, fields []string, delimited bool) error {
 	}
 	t.records = append(t.records, record{line, kept})
 	return nil
-}
-
-// survey settles what only a whole column shows.
-func (t *table) survey() error {
-	for i, c := range t.columns {
-		if !c.role.identifies() {
-			continue
-		}
-		if i > 0 {
-			if err := t.checkTwin(t.columns[i-1], c); err != nil {
-				return err
-			}
-		}
-		// A sector's letter is no hex digit.
-		if !c.decimal && (c.role == global || c.role == whole || c.role == node || c.role == area || c.role == sac) {
-			c.hex = c.hex || t.isMostlyHex(c)
-		}
-	}
-	return nil
-}
-
-// checkTwin refuses two columns of one title that say different things.
-func (t *table) checkTwin(first, second *column) error {
-	if first.meaning != second.meaning || !strings.EqualFold(first.title, second.title) {
-		return nil
-	}
-	for _, r := range t.records {
-		a, b := plainValue(r.fields[first.slot]), plainValue(r.fields[second.slot])
-		if a != b && a != "" && b != "" {
-			return fmt.Errorf("%s: %q is also the title of column %s; remove or rename one", t.place(t.line, second), second.title, t.columnName(first))
-		}
-	}
-	return nil
-}
-
-// isMostlyHex is not swayed by a slip of the finger in a decimal column.
-func (t *table) isMostlyHex(c *column) bool {
-	filled, lettered := 0, 0
-	for _, r := range t.records {
-		value := cleanValue(r.fields[c.slot])
-		if value != "" {
-			filled++
-		}
-		if hasHexLetter(value) {
-			lettered++
-		}
-	}
-	return 2*lettered > filled
 }
 
 // where names a line as the user's program shows it.
@@ -233,6 +226,9 @@ func (t *table) columnWords() string {
 			parts = append(parts, r.purpose()+" from "+strings.Join(found, ", "))
 			delete(byPurpose, r.purpose())
 		}
+	}
+	if !t.has(area) && !t.has(ownName, sac) {
+		parts = append(parts, "no column for the tracking area")
 	}
 	return strings.Join(parts, "; ")
 }

@@ -1,11 +1,14 @@
 package inventory
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"unicode"
+
+	"github.com/pwsdump/pwsdump/internal/words"
 )
 
 // role is what a column tells of a cell.
@@ -21,6 +24,7 @@ const (
 	localIndex             // mostly the same, but may be the node's own numbering
 	sector                 // the cell's part only if the list has nothing better
 	sac
+	station // a site's number, which may be the node's ID
 	mcc
 	mnc
 	plmn
@@ -32,6 +36,7 @@ const (
 	cellName
 	site
 	position // both angles
+	lonLat   // both, the longitude first
 	lat
 	latMinutes
 	latSeconds
@@ -41,6 +46,7 @@ const (
 	lonSeconds
 	lonSide
 	roles
+	noRole = roles
 )
 
 // identifies is true of the roles in which a wrong value makes a wrong verdict.
@@ -68,43 +74,47 @@ var titles = []struct {
 	{global, lte, "ecgi eutrancgi eutracgi ltecgi eutrancellglobalid eutrancellglobalidentifier"},
 	{global, nr, "ncgi nrcgi nrcellglobalid nrcellglobalidentifier"},
 	{global, umts, "sai"},
-	{global, anyGeneration, "cgi gci globalcellid cellglobalid cellglobalidentity cellglobalidentifier globalcellidentity"},
-	{whole, lte, "eci eutrancellid eutrancellidentity eutrancellidentifier eutracellid eutracellidentity ltecellid"},
+	{global, anyGeneration, "cgi gci gcid globalid globalcellid cellglobalid cellglobalidentity cellglobalidentifier globalcellidentity"},
+	{whole, lte, "eci ecid ecellid eutranci longcellid eutrancellid eutrancellidentity eutrancellidentifier eutracellid eutracellidentity ltecellid"},
 	{whole, nr, "nci nrcellid nrcellidentity nrcellidentifier"},
-	{node, lte, "enbid enodebid macroenbid enbidentity enodebidentity enb enodeb"},
-	{node, nr, "gnbid gnodebid gnbidentity gnodebidentity gnb gnodeb"},
-	{node, lte | nr, "nodeid xnbid"},
+	{node, lte, "enbid enodebid macroenbid enbidentity enodebidentity enb enodeb lnbtsid lnbts"},
+	{node, nr, "gnbid gnodebid gnbidentity gnodebidentity gnb gnodeb nrbtsid nrbts"},
+	{node, lte | nr, "nodeid xnbid egnbid egnodebid gnbenbid"},
 	{nodeBits, nr, "gnbidlength gnbidbits gnodebidlength gnbidlen gnblength gnbbits gnbidbitlength"},
 	{local, gsm | umts, "ci"},
-	{local, anyGeneration, "cellidentity celllocalid lcrid cellid ci cid cellidentifier"},
-	{localIndex, lte | nr, "localcellid lcid localid cellnumber cellno"},
+	{local, anyGeneration, "cellidentity celllocalid lcrid cellid ci cid cellidentifier zellid zellenid idcellule idcelda"},
+	{localIndex, lte | nr, "localcellid lcid localid cellnumber cellno lncelid lncel nrcelid"},
 	{sector, lte | nr, "sectorid sector cell"},
 	{sac, umts, "sac serviceareacode bcsac sacbc cbssac"},
+	{station, lte | nr, "basestationid nodebid btsid mrbtsid mrbts siteid sitenumber siteno"},
 	{mcc, anyGeneration, "mcc mobilecountrycode"},
 	{mnc, anyGeneration, "mnc mobilenetworkcode"},
 	{plmn, anyGeneration, "plmn plmnid plmnidentity mccmnc"},
 	{nid, anyGeneration, "nid"},
 	{area, nr, "5gstac 5gtac nrtac tac5g tacnr"},
 	{area, lte, "ltetac 4gtac epstac taclte tac4g"},
-	{area, lte | nr, "tac trackingareacode trackingarea tai"},
+	{area, lte | nr, "tac trackingareacode trackingarea trackingareaidentity tai"},
 	{area, gsm | umts, "lac locationareacode locationarea lai"},
-	{area, anyGeneration, "lactac taclac"},
+	{area, anyGeneration, "lactac taclac areacode ta area"},
 	{technology, anyGeneration, "technology tech rat radioaccesstechnology radiotechnology generation radio system networktype technologie tecnologia"},
 	{status, anyGeneration, "status cellstatus lifecycle lifecyclestatus lifecyclestate rolloutstatus planningstatus onairstatus " +
-		"operationalstatus sitestatus cellstate adminstate administrativestate operationalstate statut estado state"},
+		"operationalstatus sitestatus cellstate adminstate administrativestate operationalstate statut état estado stato zustand state phase stage"},
 	{inService, anyGeneration, "onair inservice active isactive live"},
-	{cellName, anyGeneration, "cellname name celllabel eutrancell eutrancellfdd eutrancellfddid nrcelldu sectorname zellname userlabel label cell"},
-	{site, anyGeneration, "sitename site enodebname enbname gnodebname gnbname nodename btsname nodebname standort siteid sitecode"},
-	{position, anyGeneration, "latlon latlong latlng latitudelongitude coordinates coords position gps"},
-	{lat, anyGeneration, "lat latitude celllatitude celllat antennalatitude sitelatitude sitelat latdeg latitudedeg latdegrees latitudedegrees latitud breitengrad"},
-	{latMinutes, anyGeneration, "latmin latitudemin latminutes latitudeminutes"},
-	{latSeconds, anyGeneration, "latsec latitudesec latseconds latitudeseconds"},
-	{latSide, anyGeneration, "ns latdir latdirection latitudedirection lathemisphere latitudesign"},
+	{cellName, anyGeneration, "cellname name celllabel eutrancell eutrancellfdd eutrancellfddid nrcelldu sectorname lncelname " +
+		"zellname zellenname nomcellule nombrecelda userlabel label cell"},
+	{site, anyGeneration, "sitename site enodebname enbname gnodebname gnbname nodename btsname nodebname lnbtsname mecontext " +
+		"standortname standort nomsite nomdusite emplazamiento siteid sitecode"},
+	{position, anyGeneration, "latlon latlong latlng latitudelongitude coordinates coords position gps wkt geometry location"},
+	{lonLat, anyGeneration, "lonlat longlat lnglat longitudelatitude"},
+	{lat, anyGeneration, "lat latitude celllatitude celllat antennalatitude sitelatitude sitelat latdeg latitudedeg latdegrees latitudedegrees latitud latitudine breitengrad breite y"},
+	{latMinutes, anyGeneration, "latmin latitudemin latminutes latitudeminutes latm"},
+	{latSeconds, anyGeneration, "latsec latitudesec latseconds latitudeseconds lats"},
+	{latSide, anyGeneration, "ns latns latitudens latitudehemisphere latdir latdirection latitudedirection lathemisphere latitudesign"},
 	{lon, anyGeneration, "lon longitude long lng celllongitude celllon antennalongitude sitelongitude sitelon sitelong londeg longdeg longitudedeg " +
-		"londegrees longitudedegrees longitud längengrad"},
-	{lonMinutes, anyGeneration, "lonmin longmin longitudemin lonminutes longitudeminutes"},
-	{lonSeconds, anyGeneration, "lonsec longsec longitudesec lonseconds longitudeseconds"},
-	{lonSide, anyGeneration, "ew londir longdir londirection longitudedirection lonhemisphere longitudesign"},
+		"londegrees longitudedegrees longitud longitudine längengrad länge x"},
+	{lonMinutes, anyGeneration, "lonmin longmin longitudemin lonminutes longminutes longitudeminutes lonm longm"},
+	{lonSeconds, anyGeneration, "lonsec longsec longitudesec lonseconds longseconds longitudeseconds lons longs"},
+	{lonSide, anyGeneration, "ew lonew longew longitudeew longitudehemisphere londir longdir londirection longitudedirection lonhemisphere longitudesign"},
 }
 
 // meaning is one thing that a title can stand for.
@@ -126,7 +136,61 @@ var meanings = sync.OnceValue(func() map[string][]meaning {
 	return all
 })
 
-var notationSuffix = regexp.MustCompile(`(hex|hexadecimal|dec|decimal|dms|dd|wgs84|\d\dbits?)$`)
+// qualifiers may stand before or behind a title without changing what it means.
+// Any other word may well do so, as in "Old ECI" or "Swap Status".
+var qualifiers = []struct {
+	first, last    role
+	of             generations
+	before, behind []string
+}{
+	{ownName, area, anyGeneration, strings.Fields("cell serving current"), strings.Fields("id code no num number value hex hexadecimal dec decimal")},
+	{ownName, area, gsm, strings.Fields("gsm 2g"), strings.Fields("gsm 2g")},
+	{ownName, area, umts, strings.Fields("umts wcdma 3g"), strings.Fields("umts 3g")},
+	{ownName, area, lte, strings.Fields("lte eutran 4g"), strings.Fields("lte 4g")},
+	{ownName, area, nr, strings.Fields("nr 5g"), strings.Fields("5g")},
+	{status, inService, anyGeneration, strings.Fields("cell site sector current op oper service active deployment build rollout integration network rf"), nil},
+	{cellName, site, anyGeneration, strings.Fields("lte 4g nr 5g"), nil},
+	{position, lonSide, anyGeneration, strings.Fields("gps wgs84 wgs ant antenna site cell sector"), strings.Fields("dec decimal deg degrees d dd dms wgs84 gps")},
+}
+
+var widthInBits = regexp.MustCompile(`\d\dbits?$`)
+
+// qualified looks a title up without as many as depth qualifiers. It then ranks
+// behind those that have none.
+func qualified(key string, depth int) []meaning {
+	const behindAll = 1000
+	if found, ok := meanings()[key]; ok || depth == 0 {
+		return found
+	}
+	for _, q := range qualifiers {
+		rests := slices.Concat(
+			words.Each(q.before, func(word string) string { return strings.TrimPrefix(key, word) }),
+			words.Each(q.behind, func(word string) string { return strings.TrimSuffix(key, word) }))
+		for _, rest := range rests {
+			if rest == key {
+				continue
+			}
+			var found []meaning
+			for _, m := range qualified(rest, depth-1) {
+				if m.role >= q.first && m.role <= q.last {
+					found = append(found, meaning{m.role, m.of.narrowed(q.of), m.rank + behindAll})
+				}
+			}
+			if found != nil {
+				return found
+			}
+		}
+	}
+	return nil
+}
+
+func lookUp(title string) []meaning {
+	const mostQualifiers = 3
+	return qualified(widthInBits.ReplaceAllString(letters(title), ""), mostQualifiers)
+}
+
+// anotherThing is a remark that takes a title's meaning away, as "Cell ID (PCI)".
+var anotherThing = regexp.MustCompile(`^(pci|physical|old|previous|neighbou?r)\b`)
 
 // meaningsOf reads a title without its remark in brackets, else the remark. One
 // such as "eNB/gNB ID" has the meanings of all its parts.
@@ -135,15 +199,11 @@ func meaningsOf(title string) []meaning {
 	if title == "" || len(title) > longest {
 		return nil
 	}
-	lookUp := func(text string) []meaning {
-		key := letters(text)
-		if found, ok := meanings()[key]; ok {
-			return found
-		}
-		return meanings()[notationSuffix.ReplaceAllString(key, "")]
-	}
 	main, remark, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(title), "[", "("), "(")
-	found := lookUp(main)
+	if anotherThing.MatchString(remark) {
+		return nil
+	}
+	found := lookUp(cmp.Or(main, title))
 	// "Cell ID (ECI)" is an ECI.
 	inRemark := lookUp(remark)
 	if len(inRemark) > 0 && (inRemark[0].role == whole || inRemark[0].role == global) {

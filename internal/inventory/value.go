@@ -89,7 +89,7 @@ func consistsOf(s, set string) bool { return s != "" && strings.Trim(s, set) == 
 const (
 	decimalDigits = "0123456789"
 	hexDigits     = decimalDigits + "abcdefABCDEF"
-	separators    = "-_:/. "
+	separators    = "-_:/.| "
 )
 
 func isOwnForm(s string) bool {
@@ -101,6 +101,16 @@ func isOwnForm(s string) bool {
 func looksLikeID(s string) bool {
 	s = strings.TrimLeft(s, `'="`)
 	return isOwnForm(s) || consistsOf(s, hexDigits+separators+`xX,+'’"`) && strings.ContainsAny(s, decimalDigits)
+}
+
+var nodeKind = regexp.MustCompile(`^(?i)([eg]n(ode)?b|(ln|nr|mr)bts)[-_ =]?`)
+
+// withoutNodeKind reads eNB411 as 411.
+func withoutNodeKind(s string) string {
+	if s == "" || isDigit(s[0]) {
+		return s
+	}
+	return nodeKind.ReplaceAllString(s, "")
 }
 
 // hasHexLetter is true of a value that can only be hex.
@@ -150,12 +160,11 @@ func plainDigits(s string) (string, error) {
 
 // parseNumber's errors are sentences about s.
 func parseNumber(s string, bits int, hex bool) (uint64, error) {
-	digits, form := s, "in decimal or with 0x"
+	digits, err := plainDigits(s)
+	form := "in decimal or with 0x"
 	if hex {
 		digits, form = "0x"+strings.TrimPrefix(strings.ToLower(s), "0x"), "in hex"
-	} else if plain, err := plainDigits(s); err == nil {
-		digits = plain
-	} else {
+	} else if err != nil {
 		return 0, fmt.Errorf("%q was rounded by a spreadsheet; format the column as text and export it again", s)
 	}
 	n, err := ident.ParseNumber(digits, bits)

@@ -2,6 +2,7 @@ package inventory
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/ident"
@@ -39,7 +40,7 @@ func (i *identity) readWhole(c *column) {
 	case len(parts) == 1 && i.of&(lte|nr) != 0:
 		i.readUndivided(c, parts[0], len(parts[0]) < len(text))
 	case len(parts) == 2 && i.of&(lte|nr) != 0:
-		i.join(c, i.number(c, parts[0], i.nodeBits()), i.number(c, parts[1], i.bits()))
+		i.join(c, i.number(c, withoutNodeKind(parts[0]), i.nodeBits()), i.number(c, parts[1], i.bits()))
 	case len(parts) == 2:
 		i.agree(c, i.number(c, parts[0], 16)<<16|i.number(c, parts[1], 16))
 	default:
@@ -65,7 +66,7 @@ func (i *identity) readUndivided(c *column, digits string, hadNetwork bool) {
 	case i.reading.notation == inHex && hexWide:
 		i.agree(c, i.number(c, "0x"+digits, i.bits()))
 	case i.reading.notation == nodeThenCell && twoNumbers:
-		cut := len(digits) - 3
+		cut := len(digits) - i.reading.cellDigits
 		i.join(c, i.number(c, digits[:cut], i.nodeBits()), i.number(c, digits[cut:], 8))
 	default:
 		i.agree(c, i.number(c, digits, i.bits()))
@@ -76,6 +77,10 @@ func (i *identity) readUndivided(c *column, digits string, hadNetwork bool) {
 // hex, tells whether the MNC has two digits or three.
 func (i *identity) splitRunTogether(c *column, text string) (ident.PLMN, []string) {
 	digits, err := plainDigits(text)
+	const shortestWithNetwork = 12
+	if rest, marked := strings.CutPrefix(digits, "0x"); marked && len(rest) >= shortestWithNetwork {
+		digits, c.hex = rest, true
+	}
 	if err != nil || !consistsOf(digits, hexDigits) {
 		return 0, []string{text}
 	}
@@ -89,7 +94,9 @@ func (i *identity) splitRunTogether(c *column, text string) (ident.PLMN, []strin
 		return []string{rest}
 	}
 	inFront := len(digits) - i.bits()/4
-	if packed, ok := packedPLMN(digits[:min(6, len(digits))]); ok && inFront == 6 {
+	packed, isPacked := i.packedInFront(digits)
+	// Four spare bits may come before the identity (TS 29.274 §8.21.5).
+	if isPacked && (inFront == 6 || inFront == 7 && digits[6] == '0') {
 		c.hex = true
 		return packed, parts(digits[6:])
 	}
@@ -105,4 +112,16 @@ func (i *identity) splitRunTogether(c *column, text string) (ident.PLMN, []strin
 		i.passOver("as of a network that is not in the capture")
 	}
 	return 0, []string{digits}
+}
+
+// packedInFront reads the network's three octets. With a three-digit MNC they have
+// no filler, and only the capture tells them from digits.
+func (i *identity) packedInFront(digits string) (ident.PLMN, bool) {
+	octets := digits[:min(6, len(digits))]
+	for _, network := range i.networks {
+		if octets == fmt.Sprintf("%06x", uint32(network)) && octets != plmnDigits(network) {
+			return network, true
+		}
+	}
+	return packedPLMN(octets)
 }

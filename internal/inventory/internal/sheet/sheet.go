@@ -32,6 +32,8 @@ const saveAs = "in Excel choose File, Save As, and Excel Workbook (.xlsx) or CSV
 func Open(data []byte, rate func(fields []string) int) (*File, error) {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	switch {
+	case len(data) == 0:
+		return nil, errors.New("the file is empty")
 	case starts("PK\x03\x04"):
 		return openWorkbook(data)
 	case starts("\xd0\xcf\x11\xe0"):
