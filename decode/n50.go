@@ -105,7 +105,7 @@ func operation(name string, request, answer, carries Kind) *n50Operation {
 func (op *n50Operation) isTransfer() bool { return op.request.name == n50Transfer }
 
 func n50Protocol() capture.Protocol {
-	return capture.Protocol{Name: N50.String(), HTTP: &web.Service{Headers: namf.Headers, Wanted: namf.Wanted}}
+	return capture.Protocol{Name: N50.String(), HTTP: &web.Service{Headers: namf.Headers, Hinted: namf.MentionsPWS, Wanted: namf.Wanted}}
 }
 
 // n50State is what a Decoder remembers from one N50 message to the next.

@@ -9,7 +9,10 @@ type Service struct {
 	// Headers are the only ones that are passed on, beside method, path,
 	// authority and status. Their names are in lower case.
 	Headers []string
-	// Wanted is asked of every message, but for the answer to a wanted request.
+	// Hinted is a quick look at a body that is not empty. Without a hint, Wanted
+	// need not be asked.
+	Hinted func(body []byte) bool
+	// Wanted is asked of any message but the answer to a wanted request.
 	// The body is unpacked, and may be cut short. The head is decoded only on
 	// demand, as that takes far longer than a look at the body.
 	Wanted func(body []byte, head func() *Head) Role

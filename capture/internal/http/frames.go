@@ -61,6 +61,22 @@ type frameReader struct {
 	block   []byte
 	opening frame
 	table   table
+	// latest is the message whose block the table has yet to follow. Most are over
+	// before the next block, unwanted, and so theirs need never be expanded.
+	latest *unfinished
+}
+
+// expandLatest completes the head of the latest message, while the table still fits it.
+func (r *frameReader) expandLatest() {
+	if m := r.latest; m != nil {
+		m.head = r.table.expand(m.head, m.block)
+		r.latest = nil
+	}
+}
+
+func (r *frameReader) forget() {
+	r.expandLatest()
+	r.table.forget()
 }
 
 const trusted = 4
@@ -83,6 +99,11 @@ func (r *frameReader) misled(segment []byte) bool {
 func (c *Conn) frames(side int, data []byte) []byte {
 	r := &c.ways[side].two
 	for len(data) > 0 {
+		skimmed := c.skim(r, data)
+		if skimmed > 0 {
+			data = data[skimmed:]
+			continue
+		}
 		if r.got < frameHeaderSize {
 			n := copy(r.header[r.got:], data)
 			r.got += n
@@ -111,6 +132,31 @@ func (c *Conn) frames(side int, data []byte) []byte {
 		}
 	}
 	return nil
+}
+
+// skim passes over the commonest message, one HEADERS and one DATA frame in one
+// segment, if it is not wanted. It returns its size, or 0. That takes half the
+// time of reading it frame by frame.
+func (c *Conn) skim(r *frameReader, data []byte) int {
+	atRest := r.got == 0 && r.trust == trusted && r.opening.stream == 0 && len(c.open) == 0 && len(c.awaited) == 0
+	if !atRest || c.Evidence || len(data) < 2*frameHeaderSize {
+		return 0
+	}
+	head := parseFrame(data)
+	bodyAt := 2*frameHeaderSize + head.size
+	if head.kind != frameHeaders || head.flags != flagEndHeaders || head.size > maxHeaders || bodyAt >= len(data) {
+		return 0
+	}
+	next := parseFrame(data[bodyAt-frameHeaderSize:])
+	end := bodyAt + next.size
+	if next.kind != frameData || next.flags != flagEndStream || next.stream != head.stream || next.size == 0 || end > len(data) {
+		return 0
+	}
+	if isGzip(data[bodyAt:end]) || c.site.service.Hinted(data[bodyAt:end]) {
+		return 0
+	}
+	r.table.follow(data[frameHeaderSize:][:head.size])
+	return end
 }
 
 // data takes a piece of a DATA frame.
@@ -181,7 +227,7 @@ func (c *Conn) other(side int, piece []byte) {
 	switch r.kind {
 	case frameHeaders, framePushPromise:
 		if r.opening.stream != 0 {
-			r.table.forget() // the block before never ended
+			r.forget() // the block before never ended
 		}
 		r.opening, r.block = r.frame, nil
 		c.fragment(side, r.fragmentIn(piece))
@@ -189,7 +235,7 @@ func (c *Conn) other(side int, piece []byte) {
 		if r.opening.stream == r.stream {
 			c.fragment(side, piece)
 		} else {
-			r.table.forget()
+			r.forget()
 		}
 	case frameReset:
 		c.reset(side, r.stream, binary.BigEndian.Uint32(piece))
@@ -226,19 +272,18 @@ func (c *Conn) fragment(side int, piece []byte) {
 	}
 	opening := r.opening
 	r.opening, r.block = frame{}, nil
+	r.expandLatest()
 	if len(piece) > maxHeaders {
 		c.at.Report(tooLargeHead)
 		r.table.forget()
 		piece = nil
 	}
 	if opening.kind == framePushPromise {
-		r.table.expand(nil, piece)
+		r.table.follow(piece)
 		return
 	}
 	m := c.message(side, opening.stream)
-	m.last = *c.at
-	m.head = r.table.expand(m.head, piece)
-	m.response = beginsWithStatus(m.head)
+	m.last, m.block, r.latest = *c.at, append(m.block[:0], piece...), m
 	if opening.has(flagEndStream) {
 		c.finish(m)
 	} else {

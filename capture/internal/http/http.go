@@ -9,6 +9,7 @@ import (
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 	"github.com/pwsdump/pwsdump/capture/internal/pdu"
+	"github.com/pwsdump/pwsdump/capture/internal/tcp"
 	"github.com/pwsdump/pwsdump/internal/web"
 )
 
@@ -52,6 +53,7 @@ type Site struct {
 
 	// The message at hand, and its head once that was asked for.
 	current  *unfinished
+	frames   *frameReader
 	head     *web.Head
 	headFunc func() *web.Head
 }
@@ -95,6 +97,7 @@ type way struct {
 	version version
 	two     frameReader
 	one     lineReader
+	tail    tcp.Tail // while it is lost
 }
 
 type version uint8
@@ -154,6 +157,10 @@ func (c *Conn) resume(side int, data []byte) []byte {
 	w := &c.ways[side]
 	var at int
 	w.version, at = find(data, c.wasTwo || c.queue.requests == 0)
+	if w.version == lost {
+		data = w.tail.Join(data, func(joined []byte) bool { return Begins(joined, false) })
+		w.version, at = find(data, false)
+	}
 	switch w.version {
 	case lost:
 		return nil
@@ -188,6 +195,7 @@ func (c *Conn) lose(side int, cause string) {
 		c.finish(w.one.message)
 	}
 	c.queue.lose(side)
+	w.two.expandLatest()
 	// Older entries of the header table may have moved (RFC 7541 §2.3.3).
 	*w = way{}
 	for _, m := range slices.Clone(c.open) {

@@ -230,7 +230,7 @@ func (c *Conn) beginText(side int, head []byte) {
 		return
 	}
 	m := c.message(side, request.stream)
-	m.head, m.carriage, m.response = append(m.head[:0], head...), web.HTTP1, response
+	m.head, m.carriage = append(m.head[:0], head...), web.HTTP1
 	c.charge(m)
 	r := &w.one
 	r.message = m

@@ -1,6 +1,7 @@
 package http
 
 import (
+	"bytes"
 	"maps"
 	"slices"
 	"strconv"
@@ -16,11 +17,15 @@ type unfinished struct {
 	side   int
 	last   link.Stamp
 	// head is HTTP/1.1's text, or a header block that needs no table.
-	head     []byte
-	body     []byte
-	carriage web.Carriage
-	response bool // as far as the head shows at a glance
+	head  []byte
+	block []byte // its latest header block, as it came
+	body  []byte
+	progress
+}
 
+// progress is what begins anew when an unfinished is reused.
+type progress struct {
+	carriage web.Carriage
 	// cut says why nothing is added to the body any more.
 	cut string
 	// After a hole that may have held a piece of it, only so much is sure.
@@ -85,7 +90,7 @@ func (c *Conn) add(m *unfinished, data []byte) {
 
 func (c *Conn) charge(m *unfinished) {
 	const entrySize = 192
-	size := entrySize + cap(m.head) + cap(m.body)
+	size := entrySize + cap(m.head) + cap(m.block) + cap(m.body)
 	c.held += size - m.charged
 	m.charged = size
 }
@@ -150,12 +155,16 @@ func (c *Conn) release(m *unfinished) {
 	if w.two.message == m {
 		w.two.message = nil
 	}
+	if w.two.latest == m {
+		w.two.table.follow(m.block)
+		w.two.latest = nil
+	}
 	if w.one.message == m {
 		w.one.message = nil
 	}
 	c.held -= m.charged
-	*m = unfinished{head: m.head[:0], body: m.body[:0]}
-	if len(c.site.spare) < maxSpare && cap(m.head)+cap(m.body) <= maxSpareSize {
+	m.head, m.body, m.progress = m.head[:0], m.body[:0], progress{}
+	if len(c.site.spare) < maxSpare && cap(m.head)+cap(m.block)+cap(m.body) <= maxSpareSize {
 		c.site.spare = append(c.site.spare, m)
 	}
 }
@@ -163,9 +172,9 @@ func (c *Conn) release(m *unfinished) {
 // offer hands a message on, if it is wanted.
 func (c *Conn) offer(m *unfinished, body []byte) {
 	s := c.site
-	s.current, s.head = m, nil
+	s.current, s.frames, s.head = m, &c.ways[m.side].two, nil
 	request, answers := c.awaits(1-m.side, m.stream)
-	if m.response && len(body) == 0 && !answers {
+	if len(body) == 0 && !answers && s.isStatusOrGet() {
 		return
 	}
 	cut := m.cut
@@ -217,9 +226,20 @@ func (s *Site) currentHead() *web.Head {
 	if s.current.carriage&web.HTTP1 != 0 {
 		textFields(s.current.head, add)
 	} else {
+		s.frames.expandLatest()
 		s.headers.decode(s.current.head, add)
 	}
 	return s.head
+}
+
+// isStatusOrGet spares decoding the commonest heads that come without a body.
+func (s *Site) isStatusOrGet() bool {
+	m := s.current
+	if m.carriage&web.HTTP1 != 0 {
+		return bytes.HasPrefix(m.head, []byte("HTTP/")) || bytes.HasPrefix(m.head, []byte("GET "))
+	}
+	s.frames.expandLatest()
+	return isStatusOrGet(m.head)
 }
 
 const contentLength = "content-length"

@@ -1,12 +1,14 @@
 package http
 
 import (
+	"cmp"
+
 	"golang.org/x/net/http2/hpack"
 )
 
 // Decoding every header block would take several times as long as all other
-// reading. So a table only follows the blocks (RFC 7541 §6) and copies what they
-// refer to, still coded; hpack decodes those of the few wanted messages.
+// reading. So a table only follows the blocks (RFC 7541 §6), and keeps its entries
+// coded; hpack decodes the blocks of the few wanted messages.
 //
 // An index counts back from the newest entry. So all entries since the capture
 // joined a connection are found rightly, and older ones are known to be unknown.
@@ -16,7 +18,8 @@ type table struct {
 	entries []entry
 	first   int // the oldest that is still kept
 	size    int
-	limit   int // 0 if not known
+	limit   int  // 0 if not known
+	unused  bool // the sender has set its size to 0
 }
 
 type entry struct{ from, value, to int32 }
@@ -105,6 +108,51 @@ func isBlock(block []byte) bool {
 	return ok
 }
 
+// follow takes in the changes that a block makes.
+func (t *table) follow(block []byte) {
+	var f field
+	for len(block) > 0 {
+		size := t.unchanging(block)
+		if size > 0 {
+			block = block[size:]
+			continue
+		}
+		var ok bool
+		block, ok = f.read(block)
+		if !ok {
+			t.forget()
+			return
+		}
+		t.apply(&f)
+	}
+}
+
+// unchanging gives the size of the first field, if it has one of the commonest
+// forms and leaves the table alone, or else 0.
+func (t *table) unchanging(block []byte) int {
+	first := block[0]
+	if first > 0x80 && first < 0xff {
+		return 1
+	}
+	shortName := first > 0 && first < 0x0f || first > 0x10 && first < 0x1f || t.unused && first > 0x40 && first < 0x7f
+	if shortName && len(block) > 1 {
+		size := int(block[1] & 0x7f)
+		if size < 0x7f && 2+size <= len(block) {
+			return 2 + size
+		}
+	}
+	return 0
+}
+
+func (t *table) apply(f *field) {
+	switch {
+	case f.isResize():
+		t.resize(f.index)
+	case f.isInserted() && !t.unused:
+		t.insert(f)
+	}
+}
+
 // expand follows a block, and appends its fields in a form that needs no table.
 // One whose name is not known gets an empty name.
 func (t *table) expand(out, block []byte) []byte {
@@ -118,7 +166,6 @@ func (t *table) expand(out, block []byte) []byte {
 			t.forget()
 			return out
 		case f.isResize():
-			t.resize(f.index)
 		case f.isIndexed() && f.index <= staticEntries:
 			out = append(out, f.first)
 		case f.isIndexed():
@@ -127,16 +174,12 @@ func (t *table) expand(out, block []byte) []byte {
 				out = append(out, t.coded[e.from:e.to]...)
 			}
 		default:
-			out = t.appendName(out, &f)
-			nameSize := len(out) - start
-			out = append(out, f.value...)
-			if f.isInserted() {
-				t.insert(out[start:], nameSize)
-			}
+			out = append(t.appendName(out, &f), f.value...)
 		}
 		if len(out)-start > maxCopied || len(out) > maxExpanded {
 			out = out[:start]
 		}
+		t.apply(&f)
 	}
 	return out
 }
@@ -168,24 +211,23 @@ func (t *table) at(index int) entry {
 	return t.entries[place]
 }
 
-// insert counts an entry as long as it is coded. That is no longer than the sender
-// counts it, so the sender drops it first.
-func (t *table) insert(coded []byte, nameSize int) {
-	limit := t.limit
-	if limit == 0 {
-		limit = unknownTableSize
-	}
-	t.size += len(coded) + entryOverhead
-	for t.size > limit+len(coded) && t.first < len(t.entries) {
+// insert counts an entry as long as it is coded, which is hardly ever longer than
+// the sender counts it. One that is dropped too early is unknown, never wrong.
+func (t *table) insert(f *field) {
+	for t.size > cmp.Or(t.limit, unknownTableSize) {
 		t.size -= int(t.entries[t.first].to-t.entries[t.first].from) + entryOverhead
 		t.first++
 	}
 	if t.first > len(t.entries)/2 {
 		t.compact()
 	}
-	from := int32(len(t.coded))
-	t.coded = append(t.coded, coded...)
-	t.entries = append(t.entries, entry{from, from + int32(nameSize), int32(len(t.coded))})
+	e := entry{from: int32(len(t.coded))}
+	t.coded = t.appendName(t.coded, f)
+	e.value = int32(len(t.coded))
+	t.coded = append(t.coded, f.value...)
+	e.to = int32(len(t.coded))
+	t.entries = append(t.entries, e)
+	t.size += int(e.to-e.from) + entryOverhead
 }
 
 func (t *table) compact() {
@@ -198,21 +240,33 @@ func (t *table) compact() {
 	}
 }
 
-func (t *table) resize(size int) { t.limit = min(max(size, defaultTableSize), maxTableSize) }
+func (t *table) resize(size int) {
+	if size == 0 {
+		t.first, t.size = len(t.entries), 0
+	}
+	t.limit, t.unused = min(max(size, defaultTableSize), maxTableSize), size == 0
+}
 
 // forget is for when a block may have been missed: older indexes would now point
 // at wrong entries, and nothing would show it.
-func (t *table) forget() { *t = table{limit: t.limit} }
+func (t *table) forget() { *t = table{} }
 
 func (t *table) held() int {
 	const entrySize = 12
 	return cap(t.coded) + entrySize*cap(t.entries)
 }
 
-// beginsWithStatus looks at an expanded block. The static entries 8 to 14 are
-// those of :status (RFC 7541 appendix A).
-func beginsWithStatus(block []byte) bool {
-	return len(block) > 0 && block[0]&0x7f >= 8 && block[0]&0x7f <= 14
+// isStatusOrGet looks at an expanded block. The static entry 2 is GET, and those
+// from 8 to 14 are of :status (RFC 7541 appendix A).
+func isStatusOrGet(block []byte) bool {
+	var f field
+	for ok := true; ok && len(block) > 0; {
+		block, ok = f.read(block)
+		if f.isIndexed() && f.index == 2 || f.index >= 8 && f.index <= 14 {
+			return true
+		}
+	}
+	return false
 }
 
 // headerDecoder decodes expanded blocks.

@@ -57,7 +57,7 @@ func (r *Reader) recognise(t *tcp.Conn, piece *tcp.Piece) *conn {
 			return nil
 		}
 	}
-	c := &conn{reader: r, tcp: t, at: &piece.Stamp}
+	c := &conn{reader: r, tcp: t, at: piece.Stamp}
 	t.State = c
 	if encrypted {
 		c.tls = r.tls.NewConn(c)
@@ -65,6 +65,22 @@ func (r *Reader) recognise(t *tcp.Conn, piece *tcp.Piece) *conn {
 		c.open(protocol)
 	}
 	return c
+}
+
+// recogniseAcross is for segments that are too short to tell anything alone. It
+// lengthens the piece by those before it.
+func (r *Reader) recogniseAcross(t *tcp.Conn, piece *tcp.Piece) *conn {
+	tail := &t.Tails[piece.Side]
+	if len(piece.Data) >= tcp.Telling && piece.Offset >= tcp.Telling {
+		*tail = tcp.Tail{}
+		return nil
+	}
+	joined := tail.Join(piece.Data, func(data []byte) bool { return tls.Begins(data) || r.identify(t, data, false, false) != nil })
+	if joined == nil {
+		return nil
+	}
+	piece.Data = joined
+	return r.recognise(t, piece)
 }
 
 // identify asks for more than a port, as any client may happen to have that one.
@@ -112,7 +128,7 @@ func (c *conn) open(p *pdu.Protocol) {
 }
 
 func (c *conn) write(piece *tcp.Piece) tally.Reason {
-	c.at = &piece.Stamp
+	c.at = piece.Stamp
 	before := c.pdus
 	if c.tls == nil {
 		c.content.Write(piece.Side, piece.Data, c.at)

@@ -33,6 +33,8 @@ type peerKey struct {
 type peers struct {
 	byKey map[peerKey]*peer
 	all   []*peer
+	// ports has those of the known servers, to pass over a port scan quickly.
+	ports [1 << 16]bool
 }
 
 const (
@@ -57,6 +59,7 @@ func (ps *peers) find(t *tcp.Conn, protocol *pdu.Protocol) *peer {
 		if ps.byKey == nil {
 			ps.byKey = map[peerKey]*peer{}
 		}
+		ps.ports[serverPort(t)] = true
 		ps.byKey[keyOf(t, protocol)] = p
 		ps.all = append(ps.all, p)
 	}
@@ -97,8 +100,11 @@ func (r *Reader) remember(t *tcp.Conn, c *conn) {
 		c.peer.add(t, c, c.protocol)
 		return
 	}
+	if c == nil && (t.Client < 0 || !t.Established && !r.peers.ports[serverPort(t)]) {
+		return
+	}
 	named := r.framedOn(serverPort(t))
-	if named != nil && c == nil && t.Client >= 0 {
+	if named != nil && c == nil {
 		if len(r.peers.all) < maxSilentPeers || r.peers.byKey[keyOf(t, named)] != nil {
 			r.peers.find(t, named).add(t, &conn{}, named)
 		}
@@ -106,7 +112,7 @@ func (r *Reader) remember(t *tcp.Conn, c *conn) {
 	}
 	// A hole may hide the only wanted message of a connection, and a connection
 	// that is refused may have been for one.
-	if r.service != nil && len(r.peers.all) > 0 && (c != nil || t.Client >= 0) {
+	if r.service != nil && len(r.peers.all) > 0 {
 		p := r.peers.byKey[keyOf(t, r.service)]
 		if p != nil {
 			p.addBystander(t)

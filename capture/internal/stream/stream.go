@@ -31,6 +31,9 @@ func NewReader(protocols []*pdu.Protocol, keys *tls.Keys, sink pdu.Sink) *Reader
 	for _, p := range protocols {
 		if p.Framing != nil {
 			r.framed = append(r.framed, p)
+			for _, port := range append([]uint16{p.Framing.Port}, p.Framing.ExtraPorts...) {
+				r.peers.ports[port] = true
+			}
 		}
 		if p.HTTP != nil {
 			r.service, r.http = p, http.NewSite(p.HTTP)
@@ -91,6 +94,9 @@ func (h *handler) Data(t *tcp.Conn, piece *tcp.Piece) tally.Reason {
 		c = r.recognise(t, piece)
 	}
 	if c == nil {
+		c = r.recogniseAcross(t, piece)
+	}
+	if c == nil {
 		piece.File.OtherTCPPorts.Add(serverPort(t))
 		return tally.OtherTCP
 	}
@@ -103,6 +109,7 @@ func (h *handler) Gap(t *tcp.Conn, side, octets int, cause string) {
 	if c, ok := t.State.(*conn); ok {
 		c.gap(side, octets, cause)
 	}
+	t.Tails[side] = tcp.Tail{}
 }
 
 func (h *handler) Shed(t *tcp.Conn) {

@@ -8,9 +8,19 @@ import (
 
 // Conn is one connection.
 type Conn struct {
-	// State is the Handler's.
+	marks      marks
+	sameBucket *Conn
+	Scope      int32
+	life
+	// Side 0 is Ends.Src.
+	Ends link.Ends
+}
+
+// life begins anew when the ends are used again.
+type life struct {
+	// State and Tails are the Handler's.
 	State any
-	Scope int32
+	Tails [2]Tail
 
 	active, kept, ended bool
 	charged             int
@@ -49,8 +59,17 @@ const (
 	mirrorSpread = int64(100 * time.Millisecond)
 )
 
-func (c *Conn) start(e link.Ends, at *link.Stamp) {
-	*c = Conn{Scope: c.Scope, Facts: Facts{Ends: e, First: *at, Last: *at, Client: -1}}
+func (c *Conn) start(at *link.Stamp) {
+	c.life = life{}
+	c.First = *at
+	c.Last = *at
+	c.Client = -1
+}
+
+// isAlive reports whether more has come of a connection than of a probe.
+func (c *Conn) isAlive() bool {
+	answered := c.Established && c.Ways[0].Seen && c.Ways[1].Seen && !c.Reset
+	return !c.ended && (c.State != nil || answered || c.ways[0].silence.tries > 1 || c.ways[1].silence.tries > 1)
 }
 
 // FromStart reports whether one side's stream begins with its first octet.

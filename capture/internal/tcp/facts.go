@@ -7,9 +7,8 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/link"
 )
 
-// Facts is what the capture shows of a connection. Side 0 is Ends.Src.
+// Facts is what the capture shows of a connection.
 type Facts struct {
-	Ends        link.Ends
 	First, Last link.Stamp
 	// Client is the side that opened it, or -1 if the handshake was not seen.
 	Client      int

@@ -48,6 +48,9 @@ func (t *Table) take(c *Conn, side int, s *segment, at *link.Stamp) tally.Reason
 	if place > 0 && !after(s.end(), w.waiting[place-1].end()) {
 		return tally.Repeated
 	}
+	if w.waiting == nil {
+		w.waiting, t.spare = t.spare, nil
+	}
 	h := held{*s, *at}
 	h.data = bytes.Clone(s.data)
 	w.waiting = slices.Insert(w.waiting, place, h)
@@ -78,7 +81,7 @@ func (t *Table) deliver(c *Conn, side int, s *segment, at *link.Stamp) tally.Rea
 	reason := tally.SnapLength
 	old := int(w.next - s.seq)
 	if old < len(s.data) {
-		t.piece = Piece{*at, side, w.next - w.first, s.data[old:]}
+		t.piece.Stamp, t.piece.Side, t.piece.Offset, t.piece.Data = at, side, w.next-w.first, s.data[old:]
 		reason = t.handler.Data(c, &t.piece)
 	}
 	if s.missing > 0 {
@@ -130,12 +133,13 @@ func (t *Table) drain(c *Conn) {
 		moved = false
 		for side := range c.ways {
 			w := &c.ways[side]
-			var latest link.Stamp
+			latest := &t.released
+			latest.File = nil
 			for len(w.waiting) > 0 && c.ready(side, &w.waiting[0].segment) {
-				if latest.File == nil || w.waiting[0].later(&latest) {
-					latest = w.waiting[0].Stamp
+				if latest.File == nil || w.waiting[0].later(latest) {
+					*latest = w.waiting[0].Stamp
 				}
-				t.release(c, side, &latest)
+				t.release(c, side, latest)
 				moved = true
 			}
 		}
@@ -153,9 +157,10 @@ func (t *Table) release(c *Conn, side int, at *link.Stamp) {
 	w := &c.ways[side]
 	h := w.waiting[0]
 	w.waiting[0] = held{}
-	w.waiting = w.waiting[1:]
-	if len(w.waiting) == 0 {
-		w.waiting = nil
+	if len(w.waiting) == 1 {
+		w.waiting, t.spare = nil, w.waiting[:0]
+	} else {
+		w.waiting = w.waiting[1:]
 	}
 	t.waiting.octets -= h.cost()
 	reason := t.deliver(c, side, &h.segment, at)

@@ -2,11 +2,12 @@
 // once, says where octets are missing, and keeps the facts of each connection:
 // when it was opened, answered and closed, and what the tap missed of it.
 //
-// gopacket's reassembly takes twice the time of walking a capture before any
-// stream is read, and knows nothing of what acknowledgements show.
+// docs/architecture.md says why this is not gopacket's reassembly.
 package tcp
 
 import (
+	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
@@ -17,6 +18,7 @@ import (
 // Limits. docs/limits.md lists them for users.
 const (
 	maxConnections = 1 << 15
+	maxYoung       = 1 << 9
 	// Memory for all waiting segments. Past it the longest wait ends early.
 	waitingBudget = 16 << 20
 	maxWaiting    = 4096 // segments of one direction
@@ -34,7 +36,7 @@ const (
 // receives it.
 type Piece struct {
 	// Stamp is that of the packet with which all up to here was there.
-	link.Stamp
+	*link.Stamp
 	Side int // of the sender, as an index into Conn.Ends
 	// Offset counts the octets of its direction since the capture joined it.
 	Offset uint32
@@ -57,28 +59,48 @@ type Handler interface {
 // Table holds the connections.
 type Table struct {
 	handler Handler
-	byKey   map[key]*Conn
-	latest  *Conn
-	// ring has every Conn. The hand goes round it to find one to reuse.
-	ring []*Conn
-	hand int
-	kept int
+	index   index
+	// A connection is young until so many others have begun. If it has come to
+	// nothing by then, as in a port scan, it is forgotten while still in the cache.
+	young, old ring
+	kept       int
 
 	waiting  waitList
+	spare    []held
 	nextLook int64
 	charged  int
 	shedHand int
 	piece    Piece
+	released link.Stamp // of the waiting segments at hand
 }
 
-// key is the same for both directions.
-type key struct {
-	link.Key
-	scope int32
+// ring has connections, and a hand that goes round them to find one to reuse.
+type ring struct {
+	all  []*Conn
+	hand int
+}
+
+func (r *ring) next() **Conn {
+	r.hand++
+	if r.hand >= len(r.all) {
+		r.hand = 0
+	}
+	return &r.all[r.hand]
+}
+
+// add puts a connection where the hand comes last.
+func (r *ring) add(c *Conn) *Conn {
+	r.all = append(r.all, c)
+	r.hand = len(r.all) - 1
+	return c
 }
 
 // NewTable returns an empty table.
-func NewTable(h Handler) *Table { return &Table{handler: h, byKey: map[key]*Conn{}} }
+func NewTable(h Handler) *Table {
+	t := &Table{handler: h}
+	t.index.init()
+	return t
+}
 
 // Add takes one segment, and returns its connection, or nil, and why it was of no
 // use, if so. Segments of different scopes never share a connection.
@@ -87,10 +109,10 @@ func (t *Table) Add(d *packet.Datagram, scope int32) (*Conn, tally.Reason) {
 	if !s.parse(d) {
 		return nil, d.Short()
 	}
-	c, side := t.find(d.Ends(s.srcPort, s.dstPort), scope, &d.Stamp)
+	c, side := t.find(d, &s, scope)
 	if c.outdatedBy(side, &s, &d.Stamp) {
 		t.end(c)
-		c.start(c.Ends, &d.Stamp)
+		c.start(&d.Stamp)
 	}
 	c.active = true
 	if c.ended {
@@ -104,44 +126,65 @@ func (t *Table) Add(d *packet.Datagram, scope int32) (*Conn, tally.Reason) {
 	return c, reason
 }
 
-func (t *Table) find(e link.Ends, scope int32, at *link.Stamp) (c *Conn, side int) {
-	order := e.Src.Compare(e.Dst)
-	if order > 0 {
-		e, side = e.Reversed(), 1
-	}
-	c = t.latest
-	if c != nil && c.Ends == e && c.Scope == scope {
+func (t *Table) find(d *packet.Datagram, s *segment, scope int32) (c *Conn, side int) {
+	m := t.index.marksOf(d, s)
+	c, side = t.index.find(m, scope)
+	if c != nil {
 		return c, side
 	}
-	k := key{e.Key(), scope}
-	c = t.byKey[k]
-	if c == nil {
-		c = t.vacant()
-		c.Scope = scope
-		c.start(e, at)
-		t.byKey[k] = c
+	c = t.vacant()
+	src, dst := &c.Ends.Src, &c.Ends.Dst
+	if d.Dst.Less(d.Src) || d.Src == d.Dst && s.dstPort < s.srcPort {
+		src, dst, m, side = dst, src, marks{m.dst, m.src}, 1
 	}
-	t.latest = c
+	*src, *dst = netip.AddrPortFrom(d.Src, s.srcPort), netip.AddrPortFrom(d.Dst, s.dstPort)
+	c.Scope, c.marks = scope, m
+	c.start(&d.Stamp)
+	t.index.add(c)
 	return c, side
 }
 
-// vacant returns a new Conn, or else one that was idle while the hand went round.
+// vacant returns a Conn among the young that is free to use.
 func (t *Table) vacant() *Conn {
-	if len(t.ring) < maxConnections {
-		t.ring = append(t.ring, &Conn{})
-		return t.ring[len(t.ring)-1]
+	if len(t.young.all) < maxYoung {
+		return t.young.add(&Conn{})
+	}
+	place := t.young.next()
+	c := *place
+	for c.State == nil && c.holds() {
+		t.force(c)
+	}
+	if !c.isAlive() {
+		t.forget(c)
+		return c
+	}
+	*place = t.grownOld(c)
+	return *place
+}
+
+// grownOld moves a connection among the old. It returns a new Conn, or else one
+// that was idle while the hand went round.
+func (t *Table) grownOld(grown *Conn) *Conn {
+	if len(t.old.all) < maxConnections {
+		t.old.add(grown)
+		return &Conn{}
 	}
 	for {
-		c := t.ring[t.hand]
-		t.hand = (t.hand + 1) % len(t.ring)
+		place := t.old.next()
+		c := *place
 		spared := c.active && c.State != nil || c.kept && t.kept <= maxConnections/2
 		c.active = false
 		if !spared {
-			t.end(c)
-			delete(t.byKey, key{c.Ends.Key(), c.Scope})
+			t.forget(c)
+			*place = grown
 			return c
 		}
 	}
+}
+
+func (t *Table) forget(c *Conn) {
+	t.end(c)
+	t.index.remove(c)
 }
 
 // Keep asks that a connection not be forgotten while it is open, however idle.
@@ -160,10 +203,11 @@ func (t *Table) Charge(c *Conn, octets int) {
 
 // shed brings the Handler back within its budget. Kept connections come last.
 func (t *Table) shed() {
-	for step := 0; t.charged > ReaderBudget*3/4 && step < 2*len(t.ring); step++ {
-		t.shedHand = (t.shedHand + 1) % len(t.ring)
-		c := t.ring[t.shedHand]
-		if c.charged > 0 && (!c.kept || step >= len(t.ring)) {
+	all := slices.Concat(t.old.all, t.young.all)
+	for step := 0; t.charged > ReaderBudget*3/4 && step < 2*len(all); step++ {
+		t.shedHand = (t.shedHand + 1) % len(all)
+		c := all[t.shedHand]
+		if c.charged > 0 && (!c.kept || step >= len(all)) {
 			t.handler.Shed(c)
 			t.Charge(c, 0)
 		}
@@ -190,7 +234,7 @@ func (t *Table) end(c *Conn) {
 
 // Finish ends all connections.
 func (t *Table) Finish() {
-	for _, c := range t.ring {
+	for _, c := range slices.Concat(t.old.all, t.young.all) {
 		t.end(c)
 	}
 }

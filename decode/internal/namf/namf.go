@@ -95,7 +95,7 @@ func Wanted(body []byte, head func() *web.Head) web.Role {
 		}
 		return web.Unwanted
 	}
-	if !mentionsPWS(body) {
+	if !MentionsPWS(body) {
 		return web.Unwanted
 	}
 	m := parse(body)
@@ -117,9 +117,9 @@ func Wanted(body []byte, head func() *web.Head) web.Role {
 	return web.Unwanted
 }
 
-// mentionsPWS looks for "PWS" or "pws" by the rarest of their letters, as this is
+// MentionsPWS looks for "PWS" or "pws" by the rarest of their letters, as this is
 // all that most of a core's traffic costs.
-func mentionsPWS(body []byte) bool {
+func MentionsPWS(body []byte) bool {
 	for _, word := range [...]string{"PWS", "pws"} {
 		for at := 1; at < len(body); at++ {
 			ahead := bytes.IndexByte(body[at:len(body)-1], word[1])
