@@ -25,9 +25,9 @@ type budget struct {
 	broken, defectiveSize int
 
 	// The latest PDU, and how often it has come since it was new.
-	data      []byte
-	origin    capture.Origin
-	identical int
+	data, buffer []byte
+	origin       capture.Origin
+	identical    int
 }
 
 // refuses says why a message cannot be held, if so. A body is fresh unless an
@@ -35,7 +35,11 @@ type budget struct {
 func (b *budget) refuses(pdu *capture.PDU, body *Body, fresh bool) (reason string) {
 	b.identical++
 	if b.data == nil || !bytes.Equal(b.data, pdu.Data) || b.origin.Src() != pdu.Src() || b.origin.Dst() != pdu.Dst() {
-		b.data, b.origin, b.identical = append(b.data[:0], pdu.Data...), pdu.Origin, 1
+		b.data, b.origin, b.identical = body.raw, pdu.Origin, 1
+		if fresh { // or else those are the very octets, which saves copying a long list for each node
+			b.buffer = append(b.buffer[:0], pdu.Data...)
+			b.data = b.buffer
+		}
 	}
 	if b.identical > maxIdentical {
 		return tooManyIdentical

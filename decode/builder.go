@@ -10,6 +10,7 @@ import (
 // builder is a Body in the making. The schema tables name its methods.
 type builder struct {
 	Body
+	draft common // the Body's
 	scratch
 	listed []cellReport  // beside Cells
 	nodes  map[Field]*IE // only with a tree
@@ -51,10 +52,8 @@ type nested struct {
 var noDetails Details
 
 func (b *builder) reset(spec *messageSpec, raw []byte, cut string) {
-	b.Body = Body{
-		Protocol: spec.protocol, Kind: spec.kind, raw: raw, spec: spec, Details: &noDetails,
-		Cells: b.Cells[:0], Areas: b.Areas[:0],
-	}
+	b.draft = common{spec: spec, raw: raw}
+	b.Body = Body{Protocol: spec.protocol, Kind: spec.kind, Cells: b.Cells[:0], Areas: b.Areas[:0], common: &b.draft, Details: &noDetails}
 	b.scratch, b.listed = scratch{}, b.listed[:0]
 	if cut != "" {
 		b.details().Cut = cut

@@ -63,12 +63,7 @@ const (
 )
 
 // CountInfo qualifies Count(i), on CBSP and SABP.
-func (b *Body) CountInfo(i int) CountInfo {
-	if b.reports == nil {
-		return NoCount
-	}
-	return (*b.reports)[i].info
-}
+func (b *Body) CountInfo(i int) CountInfo { return b.reportOf(i).info }
 
 // IsDownward is Kind.IsDownward, and knows the sender of a message of kind Other too.
 func (b *Body) IsDownward() bool {

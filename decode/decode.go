@@ -76,7 +76,7 @@ func (d *Decoder) Decode(pdu *capture.PDU) (Message, bool) {
 	if reason != "" {
 		pdu.Drop(reason)
 		if fresh {
-			*body = Body{} // or its neighbours in storage would keep it alive
+			release(body)
 		}
 		return Message{}, false
 	}
@@ -114,7 +114,7 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 	if spec.kind != WriteRequest && spec.kind != CancelRequest || pdu.Cut != "" || spec.numbering != nil {
 		return d.decode(spec, pdu), true
 	}
-	same := func(b *Body) bool { return b != nil && b.spec == spec && bytes.Equal(b.raw, pdu.Data) }
+	same := func(b *Body) bool { return b != nil && b.orNone().spec == spec && bytes.Equal(b.raw, pdu.Data) }
 	if same(d.latest) {
 		return d.latest, false
 	}

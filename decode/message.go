@@ -179,16 +179,41 @@ type Body struct {
 	MessageID     uint16
 	Serial        uint16
 	TransactionID uint16
-	present       Field
-	unknown       Field
 	// Cells and Areas are in wire order. Of a list that broke off, they hold
 	// the part before the break.
-	Cells   []Cell
-	Areas   []Area
-	reports *[]cellReport // beside Cells, if any cell has a count or an area
-	raw     []byte
-	spec    *messageSpec
+	Cells []Cell
+	Areas []Area
+	*common
 	*Details
+}
+
+// common is the part of a Body that the answers of many nodes can share. It is
+// nil in a Body that was not decoded.
+type common struct {
+	spec             *messageSpec
+	present, unknown Field
+	reports          []cellReport // beside Cells, if any cell has a count or an area
+	raw              []byte
+}
+
+var noCommon common
+
+func (o *common) orNone() *common {
+	if o == nil {
+		return &noCommon
+	}
+	return o
+}
+
+func (o *common) whole() Field { return o.present &^ o.unknown }
+
+// reportOf is what is said of Cells[i] beside its identity.
+func (b *Body) reportOf(i int) cellReport {
+	reports := b.orNone().reports
+	if reports == nil {
+		return cellReport{}
+	}
+	return reports[i]
 }
 
 type cellReport struct {
@@ -323,35 +348,34 @@ type Defect struct {
 func (b *Body) Name() string { return b.spec.name }
 
 // Bytes is the PDU, or on N50 the HTTP body, with the values of IEs about subscribers set to zero.
-func (b *Body) Bytes() []byte { return b.raw }
+func (b *Body) Bytes() []byte { return b.orNone().raw }
 
 // Has reports whether all of f is there and was read whole.
-func (b *Body) Has(f Field) bool { return b.present&^b.unknown&f == f }
+func (b *Body) Has(f Field) bool { return b.orNone().whole()&f == f }
 
 // Lacks reports whether all of f is known to be absent. What is broken or was
 // not captured, a message neither has nor lacks.
-func (b *Body) Lacks(f Field) bool { return (b.present|b.unknown)&f == 0 }
+func (b *Body) Lacks(f Field) bool {
+	o := b.orNone()
+	return (o.present|o.unknown)&f == 0
+}
 
 // Count is the number of broadcasts reported for Cells[i], or 0.
-func (b *Body) Count(i int) uint16 {
-	if b.reports == nil {
-		return 0
-	}
-	return (*b.reports)[i].broadcasts
-}
+func (b *Body) Count(i int) uint16 { return b.reportOf(i).broadcasts }
 
 // AreaOf is the area under which Cells[i] is listed, or 0.
 func (b *Body) AreaOf(i int) Area {
-	if b.reports == nil || (*b.reports)[i].area == 0 {
+	place := b.reportOf(i).area
+	if place == 0 {
 		return 0
 	}
-	return b.Areas[(*b.reports)[i].area-1]
+	return b.Areas[place-1]
 }
 
 // Compare looks at the text, warning type and geo-fence of two write requests.
 // It returns the parts that both have, and of those the ones that differ.
 func (b *Body) Compare(other *Body) (shared, different Field) {
-	shared = b.present &^ b.unknown & other.present &^ other.unknown & (FieldText | FieldWarningType | FieldFence)
+	shared = b.orNone().whole() & other.orNone().whole() & (FieldText | FieldWarningType | FieldFence)
 	if b == other {
 		return shared, 0
 	}

@@ -50,6 +50,7 @@ type typ struct {
 	optionals  int
 	container  bool // a sequence ends in an optional extension container
 	rows       []ieSpec
+	flat       *flat // of a list's item, if it has such a layout
 
 	// prefix marks a sequence of which only the start matters.
 	prefix bool
@@ -90,7 +91,7 @@ func anyOctets() *typ                { return &typ{kind: kindOctets} }
 func choice(parts ...part) *typ      { return &typ{kind: kindChoice, parts: parts} }
 func field(known ...ieSpec) *typ     { return &typ{kind: kindField, rows: known} }
 func list(most uint64, of part) *typ {
-	return &typ{kind: kindList, low: 1, high: most, parts: []part{of}}
+	return &typ{kind: kindList, low: 1, high: most, parts: []part{of}, flat: flatten(of.typ)}
 }
 
 func enum(names ...string) *typ {

@@ -8,8 +8,12 @@ type storage struct {
 	bodies  arena[Body]
 	cells   arena[Cell]
 	areas   arena[Area]
-	reports *[]cellReport // the latest, which the next message often shares
+	reports arena[cellReport]
 	octets  arena[byte]
+	commons arena[common]
+
+	lists      map[Cell][]Cell // the latest that begins with each cell
+	lastCommon *common         // of those without octets
 }
 
 type arena[T any] struct {
@@ -17,21 +21,31 @@ type arena[T any] struct {
 	blockSize  int
 }
 
-func (a *arena[T]) copy(items []T) []T {
+func (a *arena[T]) take(n int) []T {
 	const smallest, largest = 16, 8 << 10
-	n := len(items)
-	if n == 0 {
-		return nil
-	}
 	if n > largest/8 {
-		return append([]T(nil), items...)
+		return make([]T, n)
 	}
 	if n > len(a.free) {
 		a.blockSize = min(max(2*a.blockSize, smallest, n), largest)
 		a.free = make([]T, a.blockSize)
 	}
-	kept := a.free[:n:n]
+	taken := a.free[:n:n]
 	a.free = a.free[n:]
+	return taken
+}
+
+func (a *arena[T]) one(item *T) *T {
+	kept := &a.take(1)[0]
+	*kept = *item
+	return kept
+}
+
+func (a *arena[T]) copy(items []T) []T {
+	if len(items) == 0 {
+		return nil
+	}
+	kept := a.take(len(items))
 	copy(kept, items)
 	return kept
 }
@@ -49,13 +63,47 @@ func copyOrShare[T comparable](a *arena[T], items []T) []T {
 
 // keep copies a finished message out of its builder.
 func (s *storage) keep(b *builder) *Body {
-	body := &s.bodies.copy([]Body{b.Body})[0]
-	body.Cells, body.Areas = s.cells.copy(b.Cells), copyOrShare(&s.areas, b.Areas)
-	if b.reported {
-		if s.reports == nil || !slices.Equal(*s.reports, b.listed) {
-			s.reports = new(slices.Clone(b.listed))
-		}
-		body.reports = s.reports
-	}
+	body := s.bodies.one(&b.Body)
+	body.Cells, body.Areas, body.common = s.keepCells(b), copyOrShare(&s.areas, b.Areas), s.keepCommon(b)
 	return body
+}
+
+// keepCells shares the list that a node gives for one warning after another.
+func (s *storage) keepCells(b *builder) []Cell {
+	cells := b.Cells
+	if len(cells) < 2 || b.Details != &noDetails { // which may yet be dropped
+		return s.cells.copy(cells)
+	}
+	kept := s.lists[cells[0]]
+	if !slices.Equal(kept, cells) {
+		if s.lists == nil {
+			s.lists = map[Cell][]Cell{}
+		}
+		kept = s.cells.copy(cells)
+		s.lists[cells[0]] = kept
+	}
+	return kept
+}
+
+func (s *storage) keepCommon(b *builder) *common {
+	o := &b.draft
+	if b.reported {
+		o.reports = copyOrShare(&s.reports, b.listed)
+	}
+	if o.raw != nil {
+		return s.commons.one(o)
+	}
+	last := s.lastCommon.orNone()
+	if o.spec != last.spec || o.present != last.present || o.unknown != last.unknown || !slices.Equal(o.reports, last.reports) {
+		s.lastCommon = s.commons.one(o)
+	}
+	return s.lastCommon
+}
+
+// release empties a body that was dropped, or its neighbours would keep it alive.
+func release(b *Body) {
+	if b.raw != nil { // then no other body shares this part
+		*b.common = common{}
+	}
+	*b = Body{}
 }

@@ -245,6 +245,9 @@ func (w *walker) list(t *typ) (total uint64) {
 		}
 		for ; count > 0 && w.r.Err() == nil; count-- {
 			total++
+			if w.readFlat(t.flat) {
+				continue
+			}
 			w.walk(&t.parts[0])
 			if w.r.Err() != nil {
 				w.failPath[len(w.failPath)-1] += " " + strconv.FormatUint(total, 10)

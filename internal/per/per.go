@@ -77,6 +77,18 @@ func (r *Reader) Align() {
 	}
 }
 
+// SkipZeros steps over n bits and the padding after them, but only in the aligned
+// variant, if they are all zero, and if so many more bits follow.
+func (r *Reader) SkipZeros(n, following int) bool {
+	at, next := r.pos, (r.pos+n+7)&^7
+	if r.unaligned || next+following > r.end || r.Bits(n) != 0 {
+		r.pos = at
+		return false
+	}
+	r.pos = next
+	return true
+}
+
 // Whole reads a constrained whole number (§11.5).
 func (r *Reader) Whole(low, high uint64) uint64 {
 	span := high - low
