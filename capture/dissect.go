@@ -34,8 +34,11 @@ func dissect(files *file.Merger, links *link.Register, protocols []*pdu.Protocol
 		}
 		packets.Dissect(record)
 	}
-	packets.Finish()
-	associations.Finish()
+	// Where reading was stopped, the rest of a message is not lost but unread.
+	if !files.Interrupted() {
+		packets.Finish()
+		associations.Finish()
+	}
 	connections.Finish()
 }
 

@@ -23,12 +23,19 @@ type Summary struct {
 	// then read up to the time Reached.
 	Interrupted bool
 	Reached     int64
+	// MemoryLimit and Resume are for a caller that stopped it for lack of memory:
+	// the limit in words, and the time from which to read on, if that helps.
+	MemoryLimit string
+	Resume      int64
 
 	troubled []*Association
 }
 
 // Unread is a file that was not read, and why.
 type Unread struct{ Name, Reason string }
+
+// NotReached is the Reason for a file whose time had not come when reading was stopped.
+const NotReached = file.NotReached
 
 // Troubled lists the links of a known protocol that were down at some time after
 // they were first set up or tried, whether or not they carried a wanted PDU.

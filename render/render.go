@@ -85,6 +85,11 @@ func Write(w io.Writer, report *track.Report, options Options) error {
 		return err
 	}
 	o := options.withDefaults()
+	o.Notes = slices.Concat(digest.Assumed(report.Capture()), o.Notes)
+	if o.Format != "text" {
+		_, rest := digest.Unread(report.Capture())
+		o.Notes = append(o.Notes, rest...)
+	}
 	out := sink.New(w)
 	switch o.Format {
 	case "text":
@@ -144,6 +149,9 @@ func Explain(w io.Writer, rule track.Rule, options Options) error {
 	text.Explain(out, rule, options.withDefaults().forText())
 	return out.Flush()
 }
+
+// Bounds says in sentences which part of the capture a report rests on, unless that is all.
+func Bounds(report *track.Report, zone *time.Location) []string { return digest.Bounds(report, zone) }
 
 // Safe writes control characters as escapes, so that text can go to a terminal.
 func Safe(s string) string { return words.Safe(s) }

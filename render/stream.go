@@ -35,6 +35,14 @@ func (s *Stream) Write(m *track.MessageRow) error {
 	return s.out.Flush()
 }
 
+// End is Close, after a word in text on what was not read.
+func (s *Stream) End(report *track.Report) error {
+	if s.rows == nil && report.Capture().MemoryLimit != "" {
+		text.WriteBounds(s.out, report, s.options.forText())
+	}
+	return s.Close()
+}
+
 // Close ends the view.
 func (s *Stream) Close() error {
 	if s.rows != nil {

@@ -22,6 +22,7 @@ type flagValues struct {
 
 	cells, nodes, messageIDs, serials []string
 	since, until                      string
+	readFrom, maxMemory               string
 
 	timeout, window, failOn, explain string
 	disabled                         []string
@@ -79,10 +80,12 @@ func defineFlags(v *flagValues) (all *pflag.FlagSet, groups []flagGroup) {
 	})
 	group("Input", func(f *pflag.FlagSet) {
 		f.StringArrayVarP(&v.read, "read", "r", nil, "read `FILE`, as if it were an argument")
-		f.StringArrayVarP(&v.decodeAs, "decode-as", "d", nil, "decode by `RULE`: sctp.port==N,PROTO, tcp.port==N,PROTO or dlt==N,PROTO")
+		f.StringArrayVarP(&v.decodeAs, "decode-as", "d", nil, "decode by `RULE`: sctp.port==N,PROTO, tcp.port==N,PROTO or dlt==N,PROTO; PROTO alone is for input that names none")
 		f.StringArrayVar(&v.keyLogs, "keylog", nil, "decrypt TLS with the secrets in `FILE`, which SSLKEYLOGFILE named")
 		f.StringArrayVar(&v.shifts, "shift", nil, "correct a capture's clock, as `FILE=DURATION`, such as s1.pcap=-1.5s")
 		f.StringArrayVar(&v.cellLists, "cells", nil, "read the operator's cell list from `FILE`, in CSV or Excel; may be given several times")
+		f.StringVar(&v.readFrom, "read-from", "", "pass over the packets before `TIME`, to go on where a partial report ends")
+		f.StringVar(&v.maxMemory, "max-memory", "", "use at most `SIZE` of memory, such as 500M or 2G; what does not fit makes the report partial")
 	})
 	group("Filters (of the output, never of the analysis)", func(f *pflag.FlagSet) {
 		f.StringArrayVar(&v.cells, "cell", nil, "only this `CELL`: its name, a prefix of it, its ID, or its name or site in the inventory")

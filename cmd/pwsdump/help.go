@@ -36,12 +36,14 @@ const (
 	description = `Reads packet captures of S1AP, NGAP, F1AP, W1AP, SBc-AP, N50, CBSP and SABP, and
 tells which cells broadcast which warning, which did not, and which node broke
 the rules.
-A CAPTURE is pcap or pcapng, plain or packed with gzip, zstd or lz4; a directory
-of such files; or "-" for standard input. Several are merged by time.`
+A CAPTURE is pcap, pcapng, ERF, snoop, a hex dump or a node's trace, plain or
+packed; a directory, zip or tar archive of such files; or "-" for standard
+input. Several are merged by time.`
 	valueForms = `N is decimal or 0x hex. A TIME is RFC 3339, a time of day, or +SECONDS from the
 start. A DURATION is such as 500ms or 2m. PROTO is s1ap, ngap, f1ap, w1ap,
 sbcap, cbsp or sabp. A filter can be given several times, or with commas.`
-	environment = `NO_COLOR turns colour off. COLUMNS sets the width of text in a pipe.`
+	environment = `NO_COLOR turns colour off. COLUMNS sets the width of text in a pipe. GOMEMLIMIT
+limits memory, as ulimit, the cgroup and --max-memory do.`
 
 	exitCodes = `0 analysed; 1 --fail-on was met; 2 bad usage, an input that is no capture, or
 an output that cannot be written.`

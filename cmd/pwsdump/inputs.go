@@ -67,7 +67,7 @@ func (j *job) findInputs() error {
 			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
 				add(input{capture.Input{Name: name, Optional: true}, info, path})
 			} else {
-				j.ignored = append(j.ignored, name+": not a plain file; name it to have it read")
+				j.ignored = append(j.ignored, capture.Unread{Name: name, Reason: "not a plain file; name it to have it read"})
 			}
 		}
 		if len(j.inputs) == before && len(j.paths) == 1 {

@@ -21,11 +21,14 @@ type job struct {
 	process
 
 	inputs  []input
-	ignored []string
+	ignored []capture.Unread
 	lists   inventory.Lists
 	network inventory.Network // only with a cell list
 
 	tracker track.Tracker
+	guard   *guard
+	heap    *heap
+	outputs outputs
 
 	messages int
 	stream   *render.Stream
@@ -36,6 +39,14 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	if err := cmp.Or(j.findInputs(), j.checkTargets()); err != nil {
 		return 0, err
 	}
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	j.guard = newGuard(j.findLimit(), outputCosts[j.rendering.Format], stop)
+	if j.ownsMemory {
+		size, _ := j.inputSize()
+		j.heap = newHeap(j.guard.share(shareToCollect), size)
+		defer j.watch()()
+	}
 	if err := j.loadCellLists(); err != nil {
 		return 0, err
 	}
@@ -44,13 +55,16 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	const usualTimeout = 10 * time.Second
+	j.guard.conclude(summary, cmp.Or(j.analysis.Timeout, usualTimeout))
+	summary.Unread = slices.Concat(j.ignored, summary.Unread)
 	report, err := j.analyse(summary)
 	if err != nil {
 		return 0, err
 	}
 	j.heap.analysed()
 	err = j.writeOutputs(report)
-	j.tellOfGaps(summary)
+	j.tellOfGaps(report)
 	if worst, found := report.Worst(); found && j.failOn != "" && slices.Index(severities(), worst.String()) <= slices.Index(severities(), j.failOn) {
 		return exitFailOn, err
 	}
@@ -70,9 +84,10 @@ func (j *job) isLive() bool {
 }
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
-	size, _ := j.inputSize()
-	j.heap.expect(size)
 	options := capture.Options{Protocols: j.protocols, KeyLogs: j.keyLogs, Digest: j.isHandOver(), Zone: j.rendering.Zone}
+	if j.fromTime != nil {
+		options.From = func(first, last int64) int64 { return nanos(j.fromTime(time.Unix(0, first), time.Unix(0, last))) }
+	}
 	inputs := make([]capture.Input, len(j.inputs))
 	for i, in := range j.inputs {
 		inputs[i] = in.Input
@@ -85,20 +100,34 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	}
 	decoder := decode.Decoder{Lean: !j.trees && !j.hex && j.evidence == "" && j.rendering.Format != "html", Others: j.others}
 	return capture.Read(ctx, inputs, options, func(pdu *capture.PDU) error {
-		if m, ok := decoder.Decode(pdu); ok {
-			return j.take(m)
+		m, ok := decoder.Decode(pdu)
+		switch {
+		case !ok:
+			return nil
+		case j.stream != nil && j.evidence+j.failOn == "": // nothing asks for an analysis
+		case j.guard.admits(m):
+			j.keep(m)
+		default:
+			pdu.Drop("a message was left out, as memory had run short")
+			return nil
 		}
-		return nil
+		return j.show(m)
 	})
 }
 
-func (j *job) take(m decode.Message) error {
+// nanos keeps a time within those that captures have.
+func nanos(t time.Time) int64 { return max(1, int64(t.Sub(time.Unix(0, 0)))) }
+
+func (j *job) keep(m decode.Message) {
 	j.tracker.Add(m)
 	j.messages++
 	j.heap.grow(j.messages)
 	if j.cellLists != nil {
 		j.network.See(m)
 	}
+}
+
+func (j *job) show(m decode.Message) error {
 	if j.stream == nil {
 		return nil
 	}
@@ -121,19 +150,26 @@ func (j *job) analyse(summary *capture.Summary) (*track.Report, error) {
 	return j.tracker.Report(summary, j.analysis).Filter(j.filter), nil
 }
 
-// tellOfGaps says on standard error what the output itself does not.
-func (j *job) tellOfGaps(summary *capture.Summary) {
+// tellOfGaps says on standard error what a reader of the output could miss.
+func (j *job) tellOfGaps(report *track.Report) {
 	const most = 5
-	notes := slices.Concat(j.ignored, summary.Ignored)
-	for i := range notes {
-		notes[i] = "passed over " + notes[i]
-	}
-	o := j.rendering
+	summary, o := report.Capture(), j.rendering
 	whole := o.Format == "html" || (o.View == "" || o.View == "report") && o.Format != "csv" && o.Format != "jsonl" && o.Format != "geojson"
+	var notes []string
+	for _, u := range summary.Unread {
+		if u.Reason != capture.NotReached {
+			notes = append(notes, "passed over "+u.Name+": "+u.Reason)
+		}
+	}
 	for _, file := range summary.Files {
 		for _, p := range file.Problems {
 			if !whole && o.View != "findings" {
 				notes = append(notes, fmt.Sprintf("%s, frame %d: %s", file.Name, p.Frame, p.Cause))
+			}
+		}
+		for _, note := range file.Notes {
+			if !whole {
+				notes = append(notes, file.Name+": "+note)
 			}
 		}
 	}
@@ -143,7 +179,10 @@ func (j *job) tellOfGaps(summary *capture.Summary) {
 	if len(notes) > most {
 		j.note("and %d more such notes", len(notes)-most)
 	}
-	if summary.Interrupted {
+	if summary.MemoryLimit != "" {
+		bounds := render.Bounds(report, o.Zone)
+		j.note("%s", bounds[len(bounds)-1])
+	} else if summary.Interrupted {
 		j.note("interrupted: the output is partial, and covers only what was read")
 	}
 }

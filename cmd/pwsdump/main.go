@@ -40,18 +40,20 @@ func (c console) note(format string, args ...any) {
 
 // process is what a run may change beyond its files.
 type process struct {
-	heap *heap
+	// ownsMemory lets it tune the collector, and start again.
+	ownsMemory bool
 	// doneReading is called once an interrupt need no longer be caught.
 	doneReading func()
 }
 
 func main() {
+	shrinkThreads()
 	// A closed pipe is then an error to handle, so that files are still finished.
 	signal.Ignore(syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first Ctrl-C ends the reading; a second ends the program.
 	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}, process{newHeap(), stop}))
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}, process{true, stop}))
 }
 
 func run(ctx context.Context, args []string, c console, p process) int {

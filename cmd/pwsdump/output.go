@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"golang.org/x/term"
 
@@ -42,7 +43,7 @@ func (s *settings) styled(w io.Writer) render.Options {
 	for _, flag := range []struct {
 		name   string
 		values []string
-	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--keylog", s.keyLogs}, {"--cells", s.cellLists}} {
+	}{{"-d", s.decodeAs}, {"--shift", s.shifts}, {"--keylog", s.keyLogs}, {"--cells", s.cellLists}, {"--read-from", []string{s.readFrom}}} {
 		for _, value := range flag.values {
 			if value != "" {
 				context = append(context, flag.name, value)
@@ -72,18 +73,18 @@ func shellWords(words []string) string {
 // writeOutputs writes the evidence first, as the report can be made from it again.
 func (j *job) writeOutputs(report *track.Report) error {
 	if j.evidence != "" {
-		err := j.writeTo(j.evidence, func(w io.Writer) error { return j.writeEvidence(w, report) })
+		err := j.writeTo(j.evidence, func(w io.Writer) error { return j.writeEvidence(j.outputs.noting(w), report) })
 		if err != nil && !isClosedPipe(err) {
 			return err
 		}
 	}
 	switch {
 	case j.stream != nil:
-		return writeError("standard output", j.stream.Close())
+		return writeError("standard output", j.stream.End(report))
 	case !j.writesReport():
 		return nil
 	}
-	return j.writeTo(j.output, func(w io.Writer) error { return render.Write(w, report, j.styled(w)) })
+	return j.writeTo(j.output, func(w io.Writer) error { return render.Write(j.outputs.noting(w), report, j.styled(w)) })
 }
 
 func (j *job) writesReport() bool { return j.output != "" || j.evidence != standardOutput }
@@ -101,8 +102,8 @@ func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 	if err != nil {
 		return err
 	}
+	comments := render.Bounds(report, time.UTC) // for the first packet
 	for m := range report.Story() {
-		var comments []string
 		for _, f := range m.Findings {
 			doubt := ""
 			if !f.Certain {
@@ -115,6 +116,7 @@ func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 		if err := file.Write(&pdu, comments); err != nil {
 			return err
 		}
+		comments = nil
 	}
 	// A link that was down is a part of the story, with or without a message.
 	for _, a := range report.Capture().Troubled() {

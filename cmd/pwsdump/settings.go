@@ -12,6 +12,7 @@ import (
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/memory"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -27,7 +28,8 @@ type settings struct {
 	// asksForReport is set if a flag says how or where to write one.
 	asksForReport bool
 	// These may count from the capture's start.
-	atTime, sinceTime, untilTime moment
+	atTime, sinceTime, untilTime, fromTime moment
+	memoryLimit                            int64
 }
 
 func (s *settings) informs() bool {
@@ -47,7 +49,7 @@ func parseFlags(args []string) (*settings, error) {
 		}
 	})
 	s.paths = append(slices.Clone(s.read), flags.Args()...)
-	if err := cmp.Or(empty, s.checkOutput(), s.checkRules(), s.checkFilters(), s.checkTimes(), s.checkDecoding()); err != nil {
+	if err := cmp.Or(empty, s.checkOutput(), s.checkRules(), s.checkFilters(), s.checkTimes(), s.checkMemory(), s.checkDecoding()); err != nil {
 		return nil, err
 	}
 	if len(s.paths) == 0 && !s.informs() {
@@ -110,6 +112,16 @@ func (s *settings) checkRules() error {
 		}
 	}
 	return oneOf("--fail-on", s.failOn, severities())
+}
+
+func (s *settings) checkMemory() error {
+	const least = 32 << 20
+	size, ok := memory.ParseSize(s.maxMemory)
+	if s.maxMemory != "" && (!ok || size < least) {
+		return fmt.Errorf("--max-memory %q is not a size of at least %dM; write 500M or 2G", s.maxMemory, least>>20)
+	}
+	s.memoryLimit = size
+	return nil
 }
 
 func (s *settings) checkFilters() (err error) {

@@ -40,6 +40,7 @@ func (s *settings) checkTimes() (err error) {
 		return d
 	}
 	s.atTime, s.sinceTime, s.untilTime = at("--at", s.at), at("--since", s.since), at("--until", s.until)
+	s.fromTime = at("--read-from", s.readFrom)
 	s.analysis.Timeout, s.analysis.ReloadWindow = span("--timeout", s.timeout), span("--reload-window", s.window)
 	return err
 }

@@ -120,6 +120,9 @@ func absolute(dir string) (string, error) {
 	return filepath.Join(here, dir), nil
 }
 
+// IsDraft reports whether the target stays untouched until Commit.
+func (f *File) IsDraft() bool { return f.target != "" }
+
 // Commit puts the file in place.
 func (f *File) Commit() error {
 	switch {

@@ -105,6 +105,9 @@ func (s *Source) fail(err error, stopped bool) {
 	}
 }
 
+// NotReached is why a file is unread whose time had not come.
+const NotReached = "reading stopped before its time"
+
 // stop ends all files at once, so that what was read reaches up to one time.
 func (m *Merger) stop() {
 	for _, s := range m.open {
@@ -115,10 +118,13 @@ func (m *Merger) stop() {
 	begun := max(1, len(m.files)-len(m.waiting))
 	for _, s := range m.files[begun:] {
 		s.close()
-		m.unread = append(m.unread, Unread{s.Name, "reading stopped before its time"})
+		m.unread = append(m.unread, Unread{s.Name, NotReached})
 	}
 	m.files, m.waiting = m.files[:begun], nil
 }
+
+// Interrupted reports whether the context has ended the reading.
+func (m *Merger) Interrupted() bool { return m.interrupted }
 
 // OnIdle has a function called before each wait for a pipe.
 func (m *Merger) OnIdle(idle func()) {

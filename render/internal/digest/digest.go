@@ -111,14 +111,12 @@ func Commonest[K cmp.Ordered](tally map[K]int) []K {
 // Read says what was read.
 func (d *Digest) Read() []string {
 	summary := d.Report.Capture()
-	name := summary.Files[0].Name
-	if name == "-" {
-		name = "Standard input"
-	}
+	name := fileTitle(&summary.Files[0])
 	if len(summary.Files) > 1 {
 		name = words.Count(len(summary.Files), "file")
 	}
-	span := words.When(summary.End != 0, d.Span(time.Unix(0, summary.Start), time.Unix(0, summary.End)))
+	timed := slices.ContainsFunc(summary.Files, func(f capture.File) bool { return !f.Timeless })
+	span := words.When(summary.End != 0 && timed, d.Span(time.Unix(0, summary.Start), time.Unix(0, summary.End)))
 	lines := []string{name + ": " + words.Joined(", ", words.Count(d.All.Packets, "packet"), span)}
 	if d.Totals.Messages > 0 {
 		lines = append(lines, fmt.Sprintf("%s on %s", words.Count(d.Totals.Messages, "warning message"), words.And(d.Totals.Protocols)))
@@ -134,9 +132,8 @@ func (d *Digest) Read() []string {
 
 // Caveats says how the report differs from one of the whole capture.
 func (d *Digest) Caveats() (lines []string) {
-	if d.Report.Capture().Interrupted {
-		lines = append(lines, "Partial: reading was interrupted, and this covers only what came before.")
-	}
+	unread, _ := Unread(d.Report.Capture())
+	lines = append(Bounds(d.Report, d.Zone), unread...)
 	at := d.Report.Options().At
 	if !at.IsZero() {
 		lines = append(lines, "Warnings and cells are as they stood at "+d.Full(at)+

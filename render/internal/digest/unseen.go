@@ -20,6 +20,7 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 	}
 	skipped := d.All.Skipped
 	add(skipped["esp"], "ESP packet", "", "IPsec hides what is inside. Capture behind the security gateway, or on the node itself.")
+	add(skipped["macsec"], "MACsec packet", "", "They are encrypted. Capture behind the switch that ends MACsec, or on the node itself.")
 	add(skipped["dtls"], "DTLS packet", "", "They are encrypted. Use the node's own trace, or capture behind the DTLS endpoint.")
 	spots = append(spots, d.encrypted()...)
 	ports := Commonest(d.All.OtherPorts)
@@ -45,7 +46,7 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 var (
 	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP", "n50": "N50", "cbsp": "CBSP", "sabp": "SABP"}
 	skipWords      = map[string]string{
-		"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
+		"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "macsec": "MACsec", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
 		"sctp-control": "SCTP without data", "other-sctp": "SCTP of other protocols", "repeated": "repeated", "snap-length": "cut short",
 		"malformed": "malformed", "incomplete-ip": "stray IP fragments", "incomplete-sctp": "stray SCTP fragments", "over-limit": "over a limit",
 		"tcp-control": "TCP without data", "other-tcp": "TCP of other protocols", "incomplete-tcp": "stray TCP segments", "other-http": "HTTP of other services", "tls": "TLS",

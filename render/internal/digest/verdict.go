@@ -21,6 +21,9 @@ func (d *Digest) withStatus(status string) (list []*track.WarningRow) {
 // AirVerdict says what is still on air, and whether that calls for action.
 func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	moment := "at the end of the capture"
+	if d.Report.Capture().MemoryLimit != "" {
+		moment = "where reading stopped"
+	}
 	at := d.Report.Options().At
 	if !at.IsZero() {
 		moment = "at " + d.Second(at)
@@ -51,7 +54,7 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	case len(d.Warnings) == 0 && !filtered && d.unreadVerdict() != "":
 		return d.unreadVerdict(), false
 	case d.Totals.Messages == 0:
-		return "No public warning traffic was found.", false
+		return "No public warning traffic was found" + words.When(d.Report.Capture().Interrupted, " in what was read") + ".", false
 	case len(d.Warnings) == 0 && filtered:
 		return "No warning matches the filter.", false
 	case len(d.Warnings) == 0:

@@ -29,6 +29,7 @@ type encoder struct {
 	// report names cells. It is nil before there is one.
 	report     *track.Report
 	trees, hex bool
+	blank      bool // no field applies
 
 	lastTime      time.Time
 	lastFormatted []byte
@@ -36,6 +37,7 @@ type encoder struct {
 
 // field starts a field, and reports whether its value is to follow.
 func (e *encoder) field(name string, applies bool) bool {
+	applies = applies && !e.blank
 	if !applies && e.syntax == asJSON {
 		return false
 	}

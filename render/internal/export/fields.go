@@ -47,6 +47,8 @@ func (e *encoder) file(f *capture.File) {
 	e.numberIf("missing_octets", f.MissingOctets, f.MissingOctets > 0)
 	counts(e, "unknown_link_types", f.OtherLinkTypes, false)
 	e.numberIf("missing_tsns", f.MissingTSNs, f.MissingTSNs > 0)
+	e.numberIf("drops", f.Drops, f.Drops > 0)
+	e.texts("notes", f.Notes)
 }
 
 func (e *encoder) place(p track.Place) {

@@ -23,9 +23,7 @@ func WriteGeoJSON(out *sink.Writer, r *track.Report, remarks digest.Remarks) {
 		w.texts("caveats", caveats)
 		out.Put(append(w.buffer, ',', ' '))
 	}
-	if r.Capture().Interrupted {
-		out.Print(`"partial": true, `)
-	}
+	w.preface("", ", ")
 	out.Print(`"features": `)
 	w.begin(nil)
 	for warning := range digest.Pointers(r.Warnings()) {

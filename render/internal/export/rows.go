@@ -25,6 +25,8 @@ type rowWriter struct {
 	encoder
 	rows  int
 	table *sheetTable // for a workbook
+	// marked is set for rows with no document around them to say that they are partial.
+	marked bool
 }
 
 func newRowWriter(out *sink.Writer, report *track.Report, o Options) *rowWriter {
@@ -89,13 +91,26 @@ func (w *rowWriter) finish() {
 
 func writeAll[T any](w *rowWriter, rows iter.Seq[*T], fields func(*encoder, *T)) {
 	current := new(T)
-	write := func(e *encoder) { fields(e, current) }
+	write := func(e *encoder) {
+		fields(e, current)
+		if w.marked {
+			e.blank = false
+			e.reach(w.report.Capture())
+		}
+	}
 	w.begin(write)
+	empty := true
 	for current = range rows {
+		empty = false
 		w.row(write)
 		if w.out.Failed() {
 			break
 		}
+	}
+	// Or else no row would say that none is known, rather than that there is none.
+	if empty && w.marked {
+		w.blank = true
+		w.row(write)
 	}
 	w.end()
 }
@@ -128,14 +143,13 @@ func (w *rowWriter) view(name string) {
 func Write(out *sink.Writer, report *track.Report, view string, o Options) {
 	w := newRowWriter(out, report, o)
 	if view != "report" || o.Format != "json" {
+		w.marked = report.Capture().MemoryLimit != ""
 		w.view(view)
 		w.finish()
 		return
 	}
 	out.Print(`{"schema": ` + schemaVersion)
-	if report.Capture().Interrupted {
-		out.Print(",\n" + `"partial": true`)
-	}
+	w.preface(",\n", "")
 	for _, view := range [...]string{"captures", "messages", "warnings", "cells", "missed", "timeline", "findings", "nodes"} {
 		out.Print(",\n\"" + view + `": `)
 		w.view(view)

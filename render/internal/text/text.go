@@ -63,6 +63,18 @@ func Write(out *sink.Writer, r *track.Report, view string, o Options) {
 	case "flow":
 		t.flow()
 	}
+	if view != "report" && r.Capture().Interrupted {
+		WriteBounds(out, r, o)
+	}
+}
+
+// WriteBounds says below a view which part of the capture was read.
+func WriteBounds(out *sink.Writer, r *track.Report, o Options) {
+	t := &text{out: out, Options: o}
+	t.line("")
+	for _, line := range digest.Bounds(r, o.Zone) {
+		t.lines(t.paragraph("", yellow, line))
+	}
 }
 
 // style is a terminal's code for a look.

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"math"
+
+	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/decode"
+)
+
+// What the analysis and a report in text need beyond the messages themselves, in
+// octets. TestTheFootprintForeseesTheAnalysis holds them against the workloads.
+const (
+	costOfMessage = 120
+	costOfRequest = 500 // that is unlike the one before, and may be a warning of its own
+	costOfLink    = 800
+	costOfCell    = 25 // in one message: its events, and its share of a lifecycle
+	costOfDefect  = 500
+)
+
+// outputCost is what a format needs besides: a fixed part, and a multiple of the
+// footprint up to a bound.
+type outputCost struct{ fixed, factor, most int64 }
+
+var outputCosts = map[string]outputCost{
+	"html": {4 << 20, 4, math.MaxInt64},
+	// The library keeps up to 32 MiB of each sheet in memory.
+	"xlsx": {8 << 20, 20, 320 << 20},
+}
+
+func (c outputCost) of(footprint int64) int64 { return c.fixed + min(c.factor*footprint, c.most) }
+
+// footprint foresees that need while the messages are read, since the analysis
+// comes only after them. A short request can cost much: it is for every cell that
+// its node is known to have.
+type footprint struct {
+	octets int64
+	links  map[*capture.Association]*linkSize
+
+	// An answer often follows its request, and a request its twin.
+	latest      *capture.Association
+	latestSize  *linkSize
+	lastRequest *decode.Body
+}
+
+type linkSize struct {
+	cells    int32 // the most that its radio node has named at once
+	warnings int32 // that were written and not stopped
+}
+
+func (f *footprint) add(m decode.Message) {
+	link := f.linkOf(m.Association())
+	cells := int64(len(m.Cells) + len(m.Areas))
+	switch m.Kind {
+	case decode.WriteRequest, decode.CancelRequest:
+		if m.Body == f.lastRequest {
+			cells = 0 // one list to many nodes counts once
+		} else {
+			f.octets += costOfRequest
+		}
+		f.lastRequest = m.Body
+		cells += link.cellsOf(m)
+	case decode.Restart, decode.Failure:
+		cells *= 1 + int64(link.warnings)
+	default:
+		if m.Protocol != decode.SBcAP && m.Protocol != decode.N50 {
+			link.cells = max(link.cells, int32(len(m.Cells)))
+		}
+	}
+	f.octets += costOfMessage + cells*costOfCell + int64(len(m.Defects))*costOfDefect
+}
+
+func (f *footprint) linkOf(a *capture.Association) *linkSize {
+	if a == f.latest {
+		return f.latestSize
+	}
+	if f.links == nil {
+		f.links = map[*capture.Association]*linkSize{}
+	}
+	link := f.links[a]
+	if link == nil {
+		link = &linkSize{}
+		f.links[a] = link
+		f.octets += costOfLink
+	}
+	f.latest, f.latestSize = a, link
+	return link
+}
+
+// cellsOf counts the lifecycles that a request may touch.
+func (l *linkSize) cellsOf(request decode.Message) int64 {
+	// Past this, most have replaced each other or run out.
+	const mostWarnings = 16
+	cells := int64(l.cells)
+	if len(request.Cells) > 0 {
+		cells = min(cells, int64(len(request.Cells)))
+	}
+	switch {
+	case request.Kind == decode.WriteRequest:
+		l.warnings = min(l.warnings+1, mostWarnings)
+	case request.Has(decode.FieldCancelAll):
+		cells *= int64(l.warnings)
+		l.warnings = 0
+	default:
+		l.warnings = max(0, l.warnings-1)
+	}
+	return cells
+}
