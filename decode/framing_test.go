@@ -71,7 +71,7 @@ func samePDUs(a, b [][]byte) bool { return slices.EqualFunc(a, b, bytes.Equal) }
 func TestSegmentsOfAnySizeGiveTheSameMessages(t *testing.T) {
 	for _, p := range controllerProtocols {
 		for _, joinsLate := range []bool{false, true} {
-			for _, size := range []int{20, 100, 1400} {
+			for _, size := range []int{1, 3, 4, 7, 20, 100, 1400} {
 				story := synth.New()
 				c := story.Controller(p, 1, 7)
 				if !joinsLate {

@@ -86,12 +86,15 @@ func (r *Reader) recogniseAcross(t *tcp.Conn, piece *tcp.Piece) *conn {
 // identify asks for more than a port, as any client may happen to have that one.
 func (r *Reader) identify(t *tcp.Conn, data []byte, first, search bool) *pdu.Protocol {
 	named := r.framedOn(t.Ends.Src.Port(), t.Ends.Dst.Port())
+	served := named != nil && named == r.framedOn(serverPort(t))
 	switch {
 	case named != nil && named.Framing.Begins(data):
 		return named
+	case served && t.Client >= 0 && !first: // the middle of a PDU can look like anything
+		return named
 	case r.service != nil && http.Begins(data, search && named == nil):
 		return r.service
-	case named != nil && first && named == r.framedOn(serverPort(t)):
+	case served && (first || len(data) < enoughToTell && named.Framing.Size(data) >= 0):
 		return named
 	}
 	return nil
