@@ -142,6 +142,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	if err != nil {
 		return nil, err
 	}
+	keys.Lacking = func() { readSecretsAhead(ctx, inputs, keys) }
 	sources := make([]file.Input, len(inputs))
 	for i, input := range inputs {
 		sources[i] = file.Input(input)

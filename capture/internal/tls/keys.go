@@ -46,6 +46,8 @@ type Keys struct {
 	// Each value is a row of label, size and secret, which takes half the memory
 	// of a slice for each.
 	sessions map[random][]byte
+	// Lacking, if set, is called when a secret is first missed, and may add more.
+	Lacking func()
 }
 
 // Read adds a key log in the SSLKEYLOGFILE format, and returns how many secrets
@@ -97,6 +99,15 @@ func (k *Keys) find(client random, kind label) []byte {
 		}
 	}
 	return nil
+}
+
+// want gives Lacking its chance.
+func (k *Keys) want(client random) {
+	lacking := k.Lacking
+	if lacking != nil && k.find(client, masterSecret) == nil && (k.find(client, clientTraffic) == nil || k.find(client, serverTraffic) == nil) {
+		k.Lacking = nil
+		lacking()
+	}
 }
 
 func (k *Keys) has(client random) bool { return k.sessions[client] != nil }

@@ -80,6 +80,7 @@ func (c *Conn) handshake(side int, message []byte) {
 	switch {
 	case message[0] == clientHello && (!c.hasClient || c.hasServer):
 		c.hasClient, c.clientSide, c.client = true, side, random(message[randomAt:])
+		c.site.Keys.want(c.client)
 	case message[0] == serverHello && len(message) >= suiteAt+2 && (side != c.clientSide || !c.hasClient):
 		c.hasServer, c.server, c.suite = true, random(message[randomAt:]), binary.BigEndian.Uint16(message[suiteAt:])
 		c.ways[0].planned, c.ways[1].planned = false, false
