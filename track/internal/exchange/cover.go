@@ -58,6 +58,9 @@ func (set *Set) Covers(x *Exchange, c *network.Cell) network.Ternary {
 	if otherRadio && m.Kind == decode.WriteRequest {
 		return network.Perhaps
 	}
+	if otherRadio {
+		return network.No
+	}
 	return set.Net.Covers(s, s.AnyNode(), c)
 }
 

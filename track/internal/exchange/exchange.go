@@ -5,6 +5,8 @@ package exchange
 
 import (
 	"iter"
+	"slices"
+	"sort"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -79,7 +81,11 @@ type Set struct {
 	// numbers has, by Ref, the exchange that a message belongs to.
 	numbers []int32
 	byKey   map[WarningKey]*Warning
+	codes   map[WarningKey]bool
 	scratch network.Listing
+	// newest has the last exchange of each link, and onLink all of those asked for.
+	newest []*Exchange
+	onLink map[*network.Link][]*Exchange
 }
 
 // Build pairs and groups the messages of a network.
@@ -120,4 +126,37 @@ func (set *Set) Partner(m *network.Message) *network.Message {
 		return x.Answer
 	}
 	return x.Request
+}
+
+// Between gives the exchanges of a link whose requests came between two times.
+func (set *Set) Between(l *network.Link, from, to int64) []*Exchange {
+	all, known := set.onLink[l]
+	if !known {
+		for x := set.newest[l.Number]; x != nil; x = x.previous {
+			all = append(all, x)
+		}
+		slices.Reverse(all)
+		lists.Put(&set.onLink, l, all)
+	}
+	all = all[sort.Search(len(all), func(i int) bool { return all[i].Request.At >= from }):]
+	return all[:sort.Search(len(all), func(i int) bool { return all[i].Request.At > to })]
+}
+
+// Parallel gives the requests for the same that reach x's base station over its
+// other links, of whichever protocol, at about the same time.
+func (set *Set) Parallel(x *Exchange) (parallel []*Exchange) {
+	if !x.Node().IsPooled() {
+		return nil
+	}
+	for _, l := range x.Node().AllLinks() {
+		if l == x.Request.Link {
+			continue
+		}
+		for _, other := range lists.LastFew(set.Between(l, x.Request.At-set.Timeout, x.Request.At+set.Timeout)) {
+			if other.Round.Kind == x.Round.Kind && (other.Round.Warning == x.Round.Warning || other.Round.All) {
+				parallel = append(parallel, other)
+			}
+		}
+	}
+	return parallel
 }

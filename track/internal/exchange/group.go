@@ -17,6 +17,8 @@ type grouper struct {
 	// aliases has the warnings that a DU was told another name for.
 	aliases map[alias]*Warning
 	byText  map[textKey][]*Warning
+	// private has the requests under each name that comes with a NID.
+	private map[WarningKey][]*network.Message
 	before  *Exchange
 }
 
@@ -34,6 +36,7 @@ type textKey struct {
 
 func (set *Set) formRounds() {
 	g := grouper{set: set, latest: map[roundKey]*Round{}, keys: map[*decode.Body]roundKey{}}
+	g.findPrivate()
 	var idleStops []*network.Message
 	for _, m := range set.Net.Messages {
 		if m.IsIndication() {
@@ -72,6 +75,9 @@ func (set *Set) noteConfirmation(m *network.Message) {
 	w := set.ensureWarningOf(m)
 	if w != nil && w.Written == nil && set.Of(m) == nil {
 		w.Written = m
+	}
+	if w != nil && m.IsIndication() && len(m.Cells) > 0 {
+		w.Indicated = true
 	}
 }
 
@@ -172,17 +178,45 @@ func (g *grouper) keyOfBody(m *network.Message) roundKey {
 	if !m.Has(network.Identity) {
 		return key
 	}
-	key.Warning = g.set.ensureWarning(KeyOf(m))
+	key.Warning = g.set.ensureWarning(g.withNID(m))
 	if m.Kind == decode.WriteRequest {
 		g.noteContent(key.Warning, m)
 	}
 	return key
 }
 
+func (g *grouper) findPrivate() {
+	if !g.set.Net.Has(network.DU) {
+		return
+	}
+	for x := range g.set.All() {
+		m := x.Request
+		if m.NID != 0 {
+			lists.AppendTo(&g.private, WarningKey{ID: m.MessageID, Serial: m.Serial}, m)
+		}
+	}
+}
+
+// withNID is the warning that a request names. A SIB has no NID, so it takes that
+// of the nearest request above.
+func (g *grouper) withNID(m *network.Message) WarningKey {
+	key := KeyOf(m)
+	above := g.private[key]
+	if len(above) == 0 || !m.Link.CarriesSIBs {
+		return key
+	}
+	at := min(FirstFrom(above, m.At), len(above)-1)
+	if at > 0 && distance(above[at-1].At, m.At) < distance(above[at].At, m.At) {
+		at--
+	}
+	key.NID = above[at].NID
+	return key
+}
+
 // resolveAlias allows for a write whose Notification Information differs from
 // its SIB: the DU knows the warning by the former.
 func (g *grouper) resolveAlias(m *network.Message, named *Warning) *Warning {
-	notified := alias{m.Lower(), WarningKey{ID: m.NotifiedID, Serial: m.NotifiedSerial}}
+	notified := alias{m.Lower(), WarningKey{m.NotifiedID, m.NotifiedSerial, named.NID}}
 	meant := g.aliases[notified]
 	if m.Kind == decode.CancelRequest && meant != nil && named.Written == nil {
 		return meant

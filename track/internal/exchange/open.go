@@ -100,8 +100,8 @@ func (o *openRequests) take(key pairKey, since int64, epoch uint32) *Exchange {
 	return found
 }
 
-// soonAfter finds the request that only a clock's error puts after its response.
-func (o *openRequests) soonAfter(m *network.Message) *Exchange {
+// firstAfter finds the next unanswered request that a response would fit.
+func (o *openRequests) firstAfter(m *network.Message) *Exchange {
 	const lookAhead = 4
 	key, readable := pairKeyOf(m)
 	if !readable {
@@ -110,10 +110,7 @@ func (o *openRequests) soonAfter(m *network.Message) *Exchange {
 	queue := o.older[key]
 	queue = queue[sort.Search(len(queue), func(i int) bool { return queue[i].Request.Ref > m.Ref }):]
 	for _, x := range append(slices.Clip(queue[:min(len(queue), lookAhead)]), o.newest) {
-		if !x.awaits(key) || x.Request.Ref < m.Ref || x.Request.At-m.At > network.ClockStep {
-			continue
-		}
-		if x.Request.File != m.File || x.Request.Frame <= m.Frame {
+		if x.awaits(key) && x.Request.Ref > m.Ref {
 			return x
 		}
 	}

@@ -34,15 +34,8 @@ func (set *Set) pair() {
 			}
 		}
 	}
-	early := map[*network.Message]*network.Message{}
-	orphans = slices.DeleteFunc(orphans, func(o unpaired) bool {
-		x := open[o.Link.Number].soonAfter(o.Message)
-		if x != nil {
-			x.Answer = o.Message
-			early[x.Request] = o.Message
-		}
-		return x != nil
-	})
+	early := pairEarly(orphans, open)
+	orphans = slices.DeleteFunc(orphans, func(o unpaired) bool { return early[o.Message] != nil })
 	for _, o := range errors {
 		set.pairRefusal(o)
 	}
@@ -54,8 +47,43 @@ func (set *Set) pair() {
 	if len(early) > 0 {
 		set.Net.MoveBehind(early)
 	}
+	set.newest = lists.Map(open, func(o openRequests) *Exchange { return o.newest })
 	set.indexMessages()
 }
+
+// pairEarly pairs the responses that only a clock's error puts before their
+// request: shortly before it, or by the same offset as the link's last.
+// It gives the request of each.
+func pairEarly(orphans []unpaired, open []openRequests) map[*network.Message]*network.Message {
+	early := map[*network.Message]*network.Message{}
+	marry := func(x *Exchange, m *network.Message) {
+		x.Answer = m
+		early[m] = x.Request
+	}
+	type candidate struct {
+		x      *Exchange
+		answer *network.Message
+	}
+	latest := map[*network.Link]candidate{}
+	for _, o := range orphans {
+		x := open[o.Link.Number].firstAfter(o.Message)
+		if x == nil {
+			continue
+		}
+		lead, before := x.Request.At-o.At, latest[o.Link]
+		latest[o.Link] = candidate{x, o.Message}
+		steady := before.x != nil && before.x != x && distance(before.x.Request.At-before.answer.At, lead) <= network.Jitter
+		if steady && before.x.Answer == nil {
+			marry(before.x, before.answer)
+		}
+		if steady || lead <= network.ClockError {
+			marry(x, o.Message)
+		}
+	}
+	return early
+}
+
+func distance(x, y int64) int64 { return max(x-y, y-x) }
 
 func (set *Set) indexMessages() {
 	set.numbers = make([]int32, len(set.Net.Messages)+1)
@@ -93,6 +121,9 @@ func (set *Set) pairRefusal(o unpaired) {
 		return
 	}
 	d := &o.Diagnostics
+	if o.ProtocolCause && o.Lacks(decode.FieldDiagnostics) && !o.GoesDown() {
+		set.pairBareRefusal(o)
+	}
 	if !d.NamesWarning || d.Notice || o.GoesDown() || d.About != decode.WriteRequest && d.About != decode.CancelRequest {
 		return
 	}
@@ -110,6 +141,21 @@ func (set *Set) pairRefusal(o unpaired) {
 	}
 	if refused != nil {
 		refused.Answer = o.Message
+	}
+}
+
+// pairBareRefusal is for a cause alone, which is enough for a message that does
+// not decode or is falsely constructed (TS 36.413 §10.2, §10.3.6).
+func (set *Set) pairBareRefusal(o unpaired) {
+	since := o.At - set.Timeout
+	open := slices.Concat(o.openBefore(decode.WriteRequest, since), o.openBefore(decode.CancelRequest, since))
+	if len(open) != 1 || open[0].Answer != nil {
+		return
+	}
+	// It may as well be about other traffic, unless no response can have been missed.
+	request := open[0].Request
+	if !set.Net.Sight.Of(o.Link.Upward(), request.Time, o.Time).Hides() {
+		open[0].Answer = o.Message
 	}
 }
 
@@ -135,8 +181,8 @@ func (set *Set) pairMisfit(o unpaired) bool {
 	}
 	x, sight := open[0], &set.Net.Sight
 	// The capture may have missed both this one's request and that one's answer.
-	missedBoth := sight.Missed(o.Link.Downward(), o.Time-set.Timeout, o.Time) &&
-		sight.Missed(o.Link.Upward(), x.Request.Time, x.Request.Time+set.Timeout)
+	missedBoth := sight.Of(o.Link.Downward(), o.Time-set.Timeout, o.Time).Quality == network.Hole &&
+		sight.Of(o.Link.Upward(), x.Request.Time, x.Request.Time+set.Timeout).Quality == network.Hole
 	if sight.After(x.Request) < set.Timeout || missedBoth {
 		return false
 	}

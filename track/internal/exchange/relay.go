@@ -1,35 +1,46 @@
 package exchange
 
 import (
+	"math"
 	"slices"
 	"sort"
-	"time"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
-// Jitter is how far one tap may misorder the packets of two interfaces.
-const Jitter = int64(time.Second)
-
 // Relays joins the hops. It is empty unless the capture has several.
 type Relays struct {
 	set *Set
+	Clocks
 	// received has, in order, what shows that a node got a request: that, or a
 	// response without one.
 	received map[receipt][]*network.Message
-	// Skews are in order of their lower message.
-	Skews []Skew
+	// confirmations and stops have the answers that list cells.
+	confirmations, stops map[warningOnHop][]*network.Message
+	restarts             map[decode.Cell][]*network.Message
+
+	// Made when they are first needed.
+	confirmed map[warningOnHop]map[decode.Cell]bool
+	reported  map[report]map[*network.Node][]*network.Message
 }
 
 type receipt struct {
 	node *network.Node
 	kind decode.Kind
-	// name leaves out the NID, which F1 does not carry.
-	name WarningKey
-	// any stands for the requests that name no warning, or all.
-	any bool
+	// warning is nil for the requests that name none, or all.
+	warning *Warning
+}
+
+type warningOnHop struct {
+	warning *Warning
+	hop     network.Hop
+}
+
+type report struct {
+	warningOnHop
+	kind decode.Kind
 }
 
 func (rs *Relays) index(set *Set) {
@@ -38,19 +49,34 @@ func (rs *Relays) index(set *Set) {
 		return
 	}
 	for _, m := range set.Net.Messages {
-		x := set.Of(m)
-		_, relayed := m.Hop().Above()
-		if m.Kind > decode.CancelIndication || !relayed || !m.IsRequest() && x != nil {
-			continue
+		switch {
+		case m.Kind == decode.Restart:
+			for _, id := range m.Cells {
+				lists.AppendTo(&rs.restarts, id, m)
+			}
+		case m.Kind <= decode.CancelIndication:
+			rs.file(m)
 		}
-		w := set.WarningOf(m)
-		key := receipt{node: m.Lower(), kind: m.RequestKind(), any: w == nil || x != nil && x.Round.All}
-		if !key.any {
-			key.name = w.WithoutNID()
-		}
-		lists.AppendTo(&rs.received, key, m)
 	}
-	rs.findSkews()
+	rs.compare(set, rs.confirmations)
+}
+
+func (rs *Relays) file(m *network.Message) {
+	x, w := rs.set.Of(m), rs.set.WarningOf(m)
+	switch {
+	case m.IsRequest() || len(m.Cells) == 0:
+	case m.RequestKind() == decode.WriteRequest:
+		lists.AppendTo(&rs.confirmations, warningOnHop{w, m.Hop()}, m)
+	default:
+		lists.AppendTo(&rs.stops, warningOnHop{w, m.Hop()}, m)
+	}
+	if _, relayed := m.Hop().Above(); !relayed || !m.IsRequest() && x != nil {
+		return
+	}
+	if x != nil && x.Round.All {
+		w = nil
+	}
+	lists.AppendTo(&rs.received, receipt{m.Lower(), m.RequestKind(), w}, m)
 }
 
 // FirstFrom is the place of the first message at or after a time.
@@ -58,37 +84,45 @@ func FirstFrom(messages []*network.Message, at int64) int {
 	return sort.Search(len(messages), func(i int) bool { return messages[i].At >= at })
 }
 
-// Receipts gives what shows that a node got a round's request on the hop below:
-// messages that name its warning, and those that may mean any.
-func (rs *Relays) Receipts(n *network.Node, r *Round) (named, vague []*network.Message) {
-	if r.Warning != nil {
-		named = rs.received[receipt{node: n, kind: r.Kind, name: r.Warning.WithoutNID()}]
-	}
-	return named, rs.received[receipt{node: n, kind: r.Kind, any: true}]
+// Receipts gives the last few messages that show a node to have got a round's
+// request on the hop below.
+func (rs *Relays) Receipts(n *network.Node, r *Round) []*network.Message {
+	return slices.Concat(lists.LastFew(rs.received[receipt{n, r.Kind, r.Warning}]), lists.LastFew(rs.received[receipt{n, r.Kind, nil}]))
 }
 
-// Reached reports whether a request came down a link of the hop below, or did
-// not need to. The node last restarted at the given message.
-func (rs *Relays) Reached(l *network.Link, upper *Exchange, restarted network.Ref) bool {
-	r := upper.Round
-	named, vague := rs.Receipts(l.Lower, r)
-	// With two clocks, when it came says nothing.
-	if !rs.set.Net.Sight.SameClock(upper.Request, l) && len(named)+len(vague) > 0 {
+// Reached reports whether a request came to a node of the hop below, or did not
+// need to. The node last restarted at the given message.
+func (rs *Relays) Reached(n *network.Node, upper *Exchange, restarted network.Ref) bool {
+	r, l := upper.Round, n.Links[0]
+	named, vague := rs.received[receipt{n, r.Kind, r.Warning}], rs.received[receipt{n, r.Kind, nil}]
+	if rs.Unsure(l) && len(named)+len(vague) > 0 {
 		return true
 	}
-	from, to := r.First().Request.At-Jitter, r.Last().Request.At+rs.set.Timeout
+	from, to := rs.On(l, r.First().Request)-network.ClockError, rs.On(l, r.Last().Request)+rs.set.Timeout
 	at := FirstFrom(vague, from)
 	if at < len(vague) && vague[at].At <= to {
 		return true
 	}
+	// One that comes late counts, unless it belongs to the next such request.
 	at = FirstFrom(named, from)
-	if at < len(named) && (named[at].At <= to || named[at].At < r.nextOfKind()) {
+	next := r.nextOfKind()
+	if at < len(named) && (named[at].At <= to || next == nil || named[at].At < rs.On(l, next)-network.Jitter) {
 		return true
 	}
 	if at == 0 || r.Kind == decode.WriteRequest && restarted > named[at-1].Ref {
 		return false
 	}
 	return !rs.undone(named[at-1], upper)
+}
+
+// nextOfKind is the next request of the same kind for the round's warning, or nil.
+func (r *Round) nextOfKind() *network.Message {
+	for _, later := range r.Warning.RoundsBetween(r.Scope.Hop, r.Last().Request.At+1, math.MaxInt64) {
+		if later.Kind == r.Kind {
+			return later.First().Request
+		}
+	}
+	return nil
 }
 
 // undone reports whether a request of the opposite kind has reached a node since
@@ -98,42 +132,93 @@ func (rs *Relays) undone(earlier *network.Message, upper *Exchange) bool {
 	if upper.Round.Kind == decode.WriteRequest {
 		opposite = decode.CancelRequest
 	}
-	between := func(key receipt) bool {
-		messages := rs.received[key]
+	between := func(w *Warning) bool {
+		messages := rs.received[receipt{earlier.Lower(), opposite, w}]
 		at := FirstFrom(messages, earlier.At+1)
-		return at < len(messages) && messages[at].At < upper.Request.At
+		return at < len(messages) && messages[at].At < rs.On(earlier.Link, upper.Request)
 	}
-	return between(receipt{node: earlier.Lower(), kind: opposite, name: upper.Round.Warning.WithoutNID()}) ||
-		between(receipt{node: earlier.Lower(), kind: opposite, any: true})
+	return between(upper.Round.Warning) || between(nil)
 }
 
-// Sources gives a warning's requests on the hop above m that m may stem from,
-// nearest first, and whether they are near enough in time for more than their
-// content to be compared.
-func (rs *Relays) Sources(m *network.Message, w *Warning) (found []*Exchange, near bool) {
-	above, _ := m.Hop().Above()
-	sameClock := func(x *Exchange) bool { return rs.set.Net.Sight.SameClock(x.Request, m.Link) }
-	rounds := w.Rounds[above]
-	after := sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.At > m.At+rs.set.Timeout })
+// Indicated reports whether a relay's hop says, after a request, that it took
+// effect at a base station.
+func (rs *Relays) Indicated(x *Exchange, station *network.Node) bool {
+	key := report{warningOnHop{x.Round.Warning, x.Request.Hop()}, x.Round.Kind}
+	byStation, known := rs.reported[key]
+	if !known {
+		answers := rs.confirmations[key.warningOnHop]
+		if key.kind == decode.CancelRequest {
+			answers = rs.stops[key.warningOnHop]
+		}
+		for _, m := range answers {
+			for _, n := range slices.Compact(lists.Map(m.Cells, rs.set.Net.BaseStation)) {
+				lists.AppendTo(&byStation, n, m)
+			}
+		}
+		lists.Put(&rs.reported, key, byStation)
+	}
+	answers := byStation[station]
+	at := FirstFrom(answers, x.Round.First().Request.At)
+	return at < len(answers) && answers[at].At <= x.Round.Last().Request.At+rs.set.ReloadWindow
+}
+
+// ConfirmedElsewhere reports whether another hop than a cell's own ever confirms a warning in it.
+func (rs *Relays) ConfirmedElsewhere(w *Warning, c *network.Cell) bool {
+	if rs.confirmations == nil {
+		return false
+	}
+	key := warningOnHop{w, c.Hop}
+	ids, known := rs.confirmed[key]
+	for h := range network.Hops {
+		if known || h == c.Hop {
+			continue
+		}
+		for _, m := range rs.confirmations[warningOnHop{w, h}] {
+			for _, id := range m.Cells {
+				lists.Put(&ids, id, true)
+			}
+		}
+	}
+	lists.Put(&rs.confirmed, key, ids)
+	return ids[c.ID]
+}
+
+// Restarts gives the reports of a cell's restart, on any hop, between two spans from a message.
+func (rs *Relays) Restarts(id decode.Cell, m *network.Message, before, after int64) []*network.Message {
+	return lists.Filter(lists.LastFew(rs.restarts[id]), func(restart *network.Message) bool {
+		since := rs.When(restart) - rs.When(m)
+		return since >= -before && since <= after
+	})
+}
+
+// Sources gives the requests on the hop above that x may stem from, nearest
+// first, and whether they are near enough in time for more than their content to
+// be compared.
+func (rs *Relays) Sources(x *Exchange) (found []*Exchange, near bool) {
+	m, w := x.Request, x.Round.Warning
+	above, relayed := m.Hop().Above()
+	if !relayed || w == nil || len(w.Rounds[above]) == 0 {
+		return nil, false
+	}
+	at := rs.On(w.Rounds[above][0].First().Request.Link, m)
 	var far []*Exchange
-	for _, r := range slices.Backward(lists.LastFew(rounds[:after])) {
-		ahead := r.First().Request.At - m.At
+	for _, r := range slices.Backward(lists.LastFew(w.RoundsBetween(above, 0, at+network.Jitter))) {
 		switch {
 		case r.Kind != m.Kind || r.Test:
-		case m.At-r.Last().Request.At <= rs.set.Timeout && (ahead <= Jitter || !sameClock(r.First())):
+		case at-r.Last().Request.At <= rs.set.Timeout:
 			// The members of a pool may have been told different things.
 			found = append(found, lists.LastFew(r.Exchanges)...)
 		default:
 			far = append(far, r.First())
 		}
 	}
-	if len(found) > 0 {
+	// On one clock, an old request is no source: its successor was not captured.
+	if len(found) > 0 || !rs.Unsure(m.Link) {
 		return found, true
 	}
 	first := w.FirstWrite(above)
 	if len(far) == 0 && first != nil && m.Kind == decode.WriteRequest {
 		far = append(far, rs.set.Of(first))
 	}
-	// On one clock, an old request is no source: its successor was not captured.
-	return slices.DeleteFunc(far, sameClock), false
+	return far, false
 }

@@ -1,9 +1,7 @@
 package exchange
 
 import (
-	"math"
 	"slices"
-	"sort"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -22,8 +20,8 @@ type Round struct {
 	// byNode is kept only for nodes with several links.
 	byNode map[*network.Node][]*Exchange
 
-	unheld      []*network.Cell
-	foundUnheld bool
+	unheld                 []*network.Cell
+	foundUnheld, contested bool
 }
 
 type roundKey struct {
@@ -74,23 +72,29 @@ func (r *Round) MayBeAccepted() bool {
 	})
 }
 
-// nextOfKind is when the same kind of request is next sent for the warning.
-func (r *Round) nextOfKind() int64 {
-	rounds := r.Warning.Rounds[r.Scope.Hop]
-	after := sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.Ref > r.Last().Request.Ref })
-	for _, later := range rounds[after:] {
-		if later.Kind == r.Kind {
-			return later.First().Request.At
-		}
-	}
-	return math.MaxInt64
+// IsSerial reports whether its sender waits for one node's answer before it asks the next.
+func (r *Round) IsSerial() bool {
+	first := r.First()
+	return len(r.Exchanges) > 1 && first.Answer != nil && first.Answer.Ref < r.Exchanges[1].Request.Ref
 }
 
-// Unheld gives the listed cells that belong to no node in the capture.
+// Unheld gives the listed cells that belong to no node in the capture, and that no
+// other hop confirms. A guess does not hold a cell against a node that shows
+// nothing of itself, and fails.
 func (set *Set) Unheld(r *Round) []*network.Cell {
-	if !r.foundUnheld && r.Traits().Cells == network.Picked {
-		r.foundUnheld = true
-		r.unheld = lists.Filter(r.Scope.Cells, func(c *network.Cell) bool { return set.Net.Holder(c) == nil })
+	if r.foundUnheld || r.Traits().Cells != network.Picked {
+		return r.unheld
 	}
+	r.foundUnheld = true
+	r.contested = r.Scope.IsList() && slices.ContainsFunc(r.Exchanges, func(x *Exchange) bool { return x.Node().Anonymous() })
+	r.unheld = lists.Filter(r.Scope.Cells, func(c *network.Cell) bool {
+		return (set.Net.Holder(c) == nil || r.contested && set.Net.IsGuess(c)) && !set.Relays.ConfirmedElsewhere(r.Warning, c)
+	})
 	return r.unheld
+}
+
+// IsContested reports whether a listed cell that is guessed to be one node's may be another's.
+func (set *Set) IsContested(r *Round, c *network.Cell) bool {
+	set.Unheld(r)
+	return r.contested && set.Net.IsGuess(c)
 }

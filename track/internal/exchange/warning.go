@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"fmt"
+	"sort"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/cbs"
@@ -26,8 +27,11 @@ func (k WarningKey) String() string {
 	return text
 }
 
-// WithoutNID is the warning as F1 names it.
-func (k WarningKey) WithoutNID() WarningKey { return WarningKey{ID: k.ID, Serial: k.Serial} }
+// Code is what all updates of a warning share: the key without the update number.
+func (k WarningKey) Code() WarningKey {
+	k.Serial -= uint16(cbs.Serial(k.Serial).Update())
+	return k
+}
 
 // Warning is all requests under one key.
 type Warning struct {
@@ -43,6 +47,10 @@ type Warning struct {
 	Contested bool
 	// StoppedSomething is set if any answer lists a cell where it was cancelled.
 	StoppedSomething bool
+	// Indicated is set if any indication confirms a cell.
+	Indicated bool
+	// Updates is set if an earlier warning has its identifier and message code.
+	Updates bool
 	// SameText has the earlier warnings that said the same.
 	SameText []*Warning
 }
@@ -60,8 +68,12 @@ func (w *Warning) FirstWrite(h network.Hop) *network.Message {
 	return nil
 }
 
-// Warning gives the warning with a key, or nil.
-func (set *Set) Warning(key WarningKey) *Warning { return set.byKey[key] }
+// RoundsBetween gives its rounds on a hop that began between two times.
+func (w *Warning) RoundsBetween(h network.Hop, from, to int64) []*Round {
+	rounds := w.Rounds[h]
+	rounds = rounds[sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.At >= from }):]
+	return rounds[:sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.At > to })]
+}
 
 // WarningOf is the warning that a message is about, or nil.
 func (set *Set) WarningOf(m *network.Message) *Warning {
@@ -79,6 +91,8 @@ func (set *Set) ensureWarning(key WarningKey) *Warning {
 	w := set.byKey[key]
 	if w == nil {
 		w = &Warning{WarningKey: key, Number: int32(len(set.Warnings))}
+		w.Updates = set.codes[w.Code()]
+		lists.Put(&set.codes, w.Code(), true)
 		set.Warnings = append(set.Warnings, w)
 		lists.Put(&set.byKey, key, w)
 	}

@@ -88,13 +88,13 @@ func findRoads(messages []*Message) map[*Message]*road {
 	return layRoads(calls)
 }
 
-// connectOver puts a message on the link of its road.
-func (net *Network) connectOver(r *road, m *Message) {
+// linkOver gives the link of a road.
+func (net *Network) linkOver(r *road) *Link {
 	if r.link == nil {
 		r.link = net.newLink(r.first)
 		r.link.UpperEnd, r.link.LowerEnd, r.link.oriented = r.upperEnd, r.lowerEnd, true
 	}
-	net.carry(r.link, m)
+	return r.link
 }
 
 func pairCalls(messages []*Message) (calls []*call) {

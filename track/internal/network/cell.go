@@ -22,6 +22,10 @@ type Cell struct {
 	Number    int32
 	Hop       Hop
 	Ownership Ownership
+	// Idle is set while its CU has not activated it, or its DU has it out of service.
+	Idle bool
+	// Pooled is set once a second relay has reported it.
+	Pooled bool
 }
 
 // CellKey names a cell on a hop.
@@ -30,9 +34,6 @@ type CellKey struct {
 	NID decode.NID
 	Hop Hop
 }
-
-// Key is what the cell is found by.
-func (c *Cell) Key() CellKey { return CellKey{c.ID, c.NID, c.Hop} }
 
 // Name is the cell's name in reports.
 func (c *Cell) Name() string { return c.ID.Name(c.NID) }
@@ -54,7 +55,8 @@ type Cells struct {
 	// numbers has an index for each hop and private network.
 	numbers       map[CellKey]map[decode.Cell][neighbours]int32
 	expectedSites int
-	emergency     map[*Cell]lists.Set[decode.Area]
+	// moreAreas has emergency areas, and the tracking areas of a shared cell in other PLMNs.
+	moreAreas map[*Cell]lists.Set[decode.Area]
 
 	// Relayed cells have no node to list them, so those reported so far are indexed here.
 	relayed       []*Cell
@@ -78,6 +80,15 @@ func (cs *Cells) Find(key CellKey) *Cell {
 		return nil
 	}
 	return cs.list.At(number)
+}
+
+// OnHop gives a cell of a private network or none on any hop, or nil. Below the
+// base station, cells have no NID.
+func (cs *Cells) OnHop(id decode.Cell, nid decode.NID, h Hop) *Cell {
+	if h == DU {
+		nid = 0
+	}
+	return cs.Find(CellKey{id, nid, h})
 }
 
 // Ensure gives a cell on a protocol's hop, and adds it if it is new.
@@ -106,14 +117,14 @@ func (cs *Cells) Locate(c *Cell, area decode.Area) {
 	switch {
 	case area == 0 || area == c.Area:
 		return
-	case IsTracking(area):
+	case IsTracking(area) && (c.Area == 0 || c.Area.PLMN() == area.PLMN()):
 		c.Area = area
 	default:
-		areas := cs.emergency[c]
+		areas := cs.moreAreas[c]
 		if !areas.Add(area) {
 			return
 		}
-		lists.Put(&cs.emergency, c, areas)
+		lists.Put(&cs.moreAreas, c, areas)
 	}
 	if c.Ownership == Relayed {
 		lists.AppendTo(&cs.relayedByArea, area, c)

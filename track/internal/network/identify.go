@@ -12,9 +12,10 @@ import (
 // nodeIndex finds the nodes of one protocol.
 type nodeIndex struct {
 	uppers    map[netip.Addr]*Node
-	byID      map[nodeKey]*Node
+	byID      map[nodeKey][]*Node
 	byCell    map[decode.Cell]*Node
 	atAddress map[netip.Addr][]*Node
+	relays    []*Link
 }
 
 type nodeKey struct {
@@ -88,9 +89,11 @@ func (net *Network) placeLowerEnd(l *Link, index *nodeIndex) {
 	if n == nil {
 		n = net.newNode(l.Traits)
 		n.ID = l.id
+		index.name(key, n)
 	}
-	if l.id.Kind != 0 {
-		lists.Put(&index.byID, key, n)
+	if l.Cells == Relayed {
+		index.relays = append(index.relays, l)
+		n.relays = &index.relays
 	}
 	if l.sample != 0 {
 		index.byCell[l.sample] = n
@@ -113,7 +116,7 @@ func (net *Network) placeLowerEnd(l *Link, index *nodeIndex) {
 // find gives the known node at a link's lower end, or nil.
 func (index *nodeIndex) find(l *Link, key nodeKey) *Node {
 	if l.id.Kind != 0 {
-		return index.byID[key]
+		return namesake(l, lists.LastFew(index.byID[key]))
 	}
 	if n, found := index.byCell[l.sample]; found && !l.Controls {
 		return n
@@ -122,6 +125,36 @@ func (index *nodeIndex) find(l *Link, key nodeKey) *Node {
 		return nil
 	}
 	return sameNode(l, lists.LastFew(index.atAddress[l.LowerEnd.Addr()]))
+}
+
+func (index *nodeIndex) name(key nodeKey, n *Node) {
+	if key.id.Kind == 0 {
+		return
+	}
+	if others, taken := index.byID[key]; taken {
+		n.clashes, others[0].clashes = true, true
+	}
+	lists.AppendTo(&index.byID, key, n)
+}
+
+// namesake picks, among the nodes with a link's ID, the one that it belongs to.
+// Two boxes can be given one ID: they show by being set up with one MME or AMF
+// from two addresses at once.
+func namesake(l *Link, candidates []*Node) (found *Node) {
+	address := l.LowerEnd.Addr()
+	isRival := func(other *Link) bool {
+		return other.Upper == l.Upper && other.LowerEnd.Addr() != address && l.setUpAt() != 0 && other.setUpAt() != 0 && other.last.Ref > l.first.Ref
+	}
+	for _, n := range candidates {
+		switch {
+		case slices.Contains(n.Addresses, address):
+			return n
+		case slices.ContainsFunc(lists.LastFew(n.Links), isRival):
+		case found == nil || n.Links[0].first.NodeName == l.first.NodeName:
+			found = n
+		}
+	}
+	return found
 }
 
 // sameNode picks, among the nodes at an unnamed link's address, the one that
@@ -150,74 +183,4 @@ func sameNode(l *Link, candidates []*Node) *Node {
 		return nil
 	}
 	return n
-}
-
-// survey notes what a message shows of its sender, for use with hindsight.
-func (net *Network) survey(m *Message) {
-	n := m.Sender()
-	if m.Envelope == nil { // or it may be a proxy's
-		n.addAddress(m.Src().Addr())
-	}
-	if m.NodeName != "" {
-		n.Name = m.NodeName
-	}
-	if m.Kind == decode.Setup {
-		n.setups = append(n.setups, m.At)
-	}
-	if m.Link.Cells == Relayed {
-		return
-	}
-	for i := range m.Cells {
-		c := net.ReportedCell(m, i)
-		if c.Reporter != nil {
-			continue
-		}
-		c.Reporter = n
-		n.Cells = append(slices.Grow(n.Cells, len(m.Cells)-i), c)
-		site := c.ID.Site().First
-		if m.Link.Cells == Picked && n.ID.Kind == 0 && net.bySite[site] == nil {
-			lists.Put(&net.bySite, site, n)
-		}
-	}
-}
-
-// Holder is the node that a cell belongs to by all that the capture shows, or nil.
-func (net *Network) Holder(c *Cell) *Node {
-	if c.Reporter != nil || c.Ownership != Picked {
-		return c.Reporter
-	}
-	return net.holderByID(c.ID)
-}
-
-// BaseStation is the holder of a cell of any hop on the core hop, or nil.
-func (net *Network) BaseStation(id decode.Cell) *Node {
-	c := net.Cells.Find(CellKey{ID: id, Hop: Core})
-	if c == nil {
-		return net.holderByID(id)
-	}
-	return net.Holder(c)
-}
-
-// NodeWithID is the base station that a relay means by an ID, or nil.
-func (net *Network) NodeWithID(id decode.Node) *Node {
-	cells, _ := id.Cells()
-	return net.byRange[cells]
-}
-
-func (net *Network) holderByID(id decode.Cell) *Node {
-	n := net.nodeWithPrefix(id)
-	if n == nil {
-		return net.bySite[id.Site().First]
-	}
-	return n
-}
-
-// nodeWithPrefix is the node whose ID a cell's identity begins with.
-func (net *Network) nodeWithPrefix(id decode.Cell) *Node {
-	for _, size := range net.rangeSizes {
-		if n, found := net.byRange[ident.Range{First: id &^ size, Last: id | size}]; found {
-			return n
-		}
-	}
-	return nil
 }

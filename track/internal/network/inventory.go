@@ -106,5 +106,12 @@ func (net *Network) attachInventory(n *Node, r ident.Range) {
 		if c.Owner == n && c.Area == 0 {
 			c.Area = e.Area(n.Traits.FiveGS)
 		}
+		if c.Owner == n && c.Area != 0 && !n.Configured {
+			n.inventoried = true
+			n.Areas.Add(c.Area)
+		}
+		if c.Owner == n && c.Area != 0 && n.everAreas.Add(c.Area) {
+			lists.AppendTo(&net.byArea, c.Area, n)
+		}
 	}
 }

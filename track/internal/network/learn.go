@@ -34,6 +34,7 @@ func (net *Network) Learn(m *Message) *Listing {
 	for i := range m.Cells {
 		c := net.ReportedCell(m, i)
 		net.own(n, c)
+		c.Idle = c.Idle && (m.Kind == decode.Update || m.Kind == decode.Failure)
 		net.listing.Add(c)
 		net.Cells.Locate(c, cmp.Or(m.AreaOf(i), c.ID.LocationArea()))
 		for _, area := range shared {
@@ -67,10 +68,7 @@ func (net *Network) own(n *Node, c *Cell) {
 		return
 	}
 	if c.Ownership == Relayed {
-		if c.Owner == nil {
-			net.Cells.addRelayed(c)
-		}
-		c.Owner = n
+		net.noteBehind(n, c)
 		return
 	}
 	c.Owner = n
@@ -83,8 +81,45 @@ func (net *Network) own(n *Node, c *Cell) {
 	}
 }
 
+func (net *Network) noteBehind(relay *Node, c *Cell) {
+	c.Owner = relay
+	if c.Reporter == nil {
+		c.Reporter = relay
+		net.Cells.addRelayed(c)
+	} else if c.Reporter != relay {
+		c.Pooled = true
+		lists.Put(&net.adopted, adoption{relay, c}, true)
+	}
+}
+
+// IsBehind reports whether a relay has so far reported a cell.
+func (net *Network) IsBehind(relay *Node, c *Cell) bool {
+	return c.Reporter == relay || c.Pooled && net.adopted[adoption{relay, c}]
+}
+
+// Activate takes in which cells a message of F1 puts in or out of service. A
+// Setup Response activates only those that it lists (TS 38.473 §8.2.3.2).
+func (net *Network) Activate(m *Message) {
+	n := m.Lower()
+	readable := m.Has(decode.FieldCellChanges) || m.Lacks(decode.FieldCellChanges)
+	if m.Kind == decode.SetupResponse && m.Link.Cells == Addressed && readable {
+		for _, c := range n.Cells {
+			c.Idle = c.Idle || c.Owner == n
+		}
+	}
+	for _, change := range m.CellChanges {
+		c := net.Cells.Find(CellKey{ID: change.Cell, Hop: m.Hop()})
+		if c != nil {
+			c.Idle = change.To != decode.Activated && change.To != decode.InService
+		}
+	}
+}
+
 // Configure takes in a Setup or a configuration update.
 func (net *Network) Configure(m *Message) {
+	if net.refused[m] {
+		return
+	}
 	n := m.Lower()
 	if m.Has(decode.FieldAreas) {
 		n.Areas = slices.DeleteFunc(n.Areas, IsTracking)
@@ -101,6 +136,7 @@ func (net *Network) Configure(m *Message) {
 		n.disown(net.Cells.Find(CellKey{ID: id, Hop: m.Hop()}))
 	}
 	net.Learn(m)
+	net.Activate(m)
 	if !m.Has(decode.FieldAreas) {
 		return
 	}
@@ -118,11 +154,15 @@ func (n *Node) disown(c *Cell) {
 	}
 }
 
-// owns reports whether a listed cell counts as the node's.
+// owns reports whether a listed cell counts as the node's. What another node
+// reports outranks this one's ID.
 func (net *Network) owns(n *Node, c *Cell) bool {
 	switch {
-	case c.Owner == n || n.hasByID(c.ID):
+	case c.Owner == n:
 		return true
+	case n.hasByID(c.ID):
+		other := cmp.Or(c.Owner, c.Reporter)
+		return other == nil || other == n || other == n.Twin
 	case n.ID.Kind != 0 || c.Owner != nil || !n.sites.Has(c.ID.Site().First):
 		return false
 	}

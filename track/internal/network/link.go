@@ -2,12 +2,10 @@ package network
 
 import (
 	"cmp"
-	"math"
 	"net/netip"
 
-	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
-	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/internal/history"
 )
 
 // Link is an association for as long as one node is at its lower end.
@@ -18,60 +16,44 @@ type Link struct {
 	UpperEnd, LowerEnd netip.AddrPort
 	// Number is its place in Network.Links.
 	Number int32
+	// Shared is set if other nodes use the same association.
+	Shared bool
 
-	oriented bool
-	first    *Message
-	until    int64 // when another node took its place
+	oriented    bool
+	first, last *Message
+	history     *history.Link
+	until       int64 // when another node took its place
 
 	// What identifies the lower end.
 	id     decode.Node
 	sample decode.Cell // the first that it reported
 
-	firstRequest  *Message
-	latestRequest *Message // while messages are being connected
+	firstRequest *Message
+	// While messages are being connected: the latest request, and Setup or update.
+	latestRequest, latestSetup *Message
 }
 
-// connect puts each message on its link.
-func (net *Network) connect() {
-	var current [maxProtocols]map[*capture.Association]*Link
-	var l *Link
-	var latest *capture.Association
-	roads := findRoads(net.Messages)
-	for _, m := range net.Messages {
-		if m.Envelope != nil {
-			net.connectOver(roads[m], m)
-			continue
-		}
-		association := m.Association()
-		if association != latest || l.Protocol != m.Protocol {
-			l = current[m.Protocol][association]
-			latest = association
-		}
-		if l != nil && l.isRenamedBy(m) {
-			l.until = m.At
-			l = nil
-		}
-		if l == nil {
-			l = net.newLink(m)
-			lists.Put(&current[m.Protocol], association, l)
-		}
-		net.carry(l, m)
+// History is what the capture shows of its association.
+func (l *Link) History() *history.Link {
+	if l.history == nil {
+		l.history = l.first.Association().History()
 	}
+	return l.history
 }
 
-func (net *Network) newLink(first *Message) *Link {
-	l := &Link{Traits: first.Traits(), Number: int32(len(net.Links)), first: first, until: math.MaxInt64}
-	net.Links = lists.AppendDoubling(net.Links, l)
-	return l
+// IsEventful reports whether it was ever down, or the tap missed any of it. Most
+// links are not, and so need not keep their history.
+func (l *Link) IsEventful() bool {
+	h := cmp.Or(l.history, l.first.Association().History())
+	return len(h.Outages)+len(h.Ways[0].Gaps)+len(h.Ways[1].Gaps) > 0 || h.Ways[0].Blind || h.Ways[1].Blind
 }
 
-func (net *Network) carry(l *Link, m *Message) {
-	m.Link = l
-	l.observe(m)
-	net.noteNID(m)
-	if m.Kind.IsWarning() {
-		net.warningMessages[m.Protocol]++
+// setUpAt is the time of the Setup with which it begins, or 0.
+func (l *Link) setUpAt() int64 {
+	if l.first.Kind == decode.Setup {
+		return l.first.Time
 	}
+	return 0
 }
 
 // lowerID is the ID that a message gives the lower end of its link. To a relay,
@@ -93,6 +75,7 @@ func (l *Link) isRenamedBy(m *Message) bool {
 
 // observe notes what a message shows of the ends.
 func (l *Link) observe(m *Message) {
+	l.last = m
 	if l.id.Kind == 0 {
 		l.id = lowerID(m)
 	}
@@ -111,13 +94,5 @@ func (l *Link) observe(m *Message) {
 	l.UpperEnd, l.LowerEnd = m.Dst(), m.Src()
 	if m.GoesDown() {
 		l.UpperEnd, l.LowerEnd = m.Src(), m.Dst()
-	}
-}
-
-// noteNID allows for a node that does not echo the NID of a request.
-func (net *Network) noteNID(m *Message) {
-	request := m.Link.latestRequest
-	if request != nil && request.NID != 0 && m.NID == 0 && m.IsResponse() && m.MessageID == request.MessageID && m.Serial == request.Serial {
-		lists.Put(&net.unechoed, m, request.NID)
 	}
 }

@@ -106,13 +106,10 @@ func (log *Log) Add(decoded decode.Message) {
 	log.latest = decoded.Time
 }
 
-func (log *Log) ordered() []*Message {
+func (log *Log) all() []*Message {
 	messages := make([]*Message, 0, log.messages.Len())
 	for m := range log.messages.All() {
 		messages = append(messages, m)
-	}
-	if log.disordered {
-		sortByTime(messages)
 	}
 	return messages
 }

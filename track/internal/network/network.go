@@ -30,12 +30,16 @@ type Network struct {
 	byRange    map[ident.Range]*Node
 	rangeSizes lists.Set[decode.Cell]
 	bySite     map[decode.Cell]*Node
+	byArea     map[decode.Area][]*Node
+	units      map[*Node][]*Node
 
 	// unechoed has the NID of the request for each response that leaves it out.
 	unechoed map[*Message]decode.NID
-	adopted  map[adoption]bool
-	scopes   map[uint64][]*Scope
-	listing  Listing
+	// refused has the Setups and updates that were turned down.
+	refused map[*Message]bool
+	adopted map[adoption]bool
+	scopes  map[uint64][]*Scope
+	listing Listing
 	// failures has the Failure Lists that have been asked about.
 	failures map[*Message]map[decode.Cell]*decode.CellFailure
 
@@ -44,7 +48,10 @@ type Network struct {
 
 // Build finds the links and nodes behind the messages of a log, and empties it.
 func Build(log *Log, summary *capture.Summary, entries []*Entry) *Network {
-	net := &Network{Messages: log.ordered(), Sight: Sight{Summary: summary}}
+	net := &Network{Messages: log.all(), Sight: Sight{Summary: summary}}
+	if log.disordered {
+		net.Sight.steps = sortByTime(net.Messages)
+	}
 	*log = Log{}
 	net.connect()
 	net.Cells.expectedSites = len(net.Links)

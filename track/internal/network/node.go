@@ -24,8 +24,13 @@ type Node struct {
 	Number  int32
 	IsUpper bool
 
+	// Twin is the same base station on another protocol, or nil.
+	Twin *Node
+
 	// Configured is set once a Setup has given all its tracking areas.
 	Configured bool
+	// inventoried is set if the inventory gives them, and clashes if another node has its ID.
+	inventoried, clashes bool
 	// Areas are those that it has shown so far.
 	Areas lists.Set[decode.Area]
 	// Cells are all that are ever its own. Cell.Owner says which are now.
@@ -34,6 +39,10 @@ type Node struct {
 	// that its ID does not account for.
 	sites lists.Set[decode.Cell]
 
+	// everAreas are all that it ever shows.
+	everAreas lists.Set[decode.Area]
+	// relays has the links of all relays on its hop, if it is one.
+	relays *[]*Link
 	setups []int64
 	label  string
 }
@@ -104,8 +113,24 @@ func (n *Node) Identified() bool {
 // Anonymous reports whether nothing in the whole capture shows that.
 func (n *Node) Anonymous() bool { return n.Sample == 0 && !n.Identified() }
 
-// HasSetup reports whether the capture has a Setup of the node.
-func (n *Node) HasSetup() bool { return len(n.setups) > 0 }
+// IsPooled reports whether requests can reach it over more than one link.
+func (n *Node) IsPooled() bool { return len(n.Links) > 1 || n.Twin != nil }
+
+// AllLinks are its own and its twin's, or the latest of them.
+func (n *Node) AllLinks() []*Link {
+	if n.Twin == nil {
+		return lists.LastFew(n.Links)
+	}
+	return slices.Concat(lists.LastFew(n.Links), lists.LastFew(n.Twin.Links))
+}
+
+// pool gives the links over which its cells can be spoken of.
+func (n *Node) pool() []*Link {
+	if n.relays != nil {
+		return *n.relays
+	}
+	return n.AllLinks()
+}
 
 func (n *Node) hasByID(c decode.Cell) bool {
 	own, ranged := n.ID.Cells()

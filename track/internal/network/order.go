@@ -2,38 +2,86 @@ package network
 
 import (
 	"cmp"
-	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
 )
 
-// ClockStep is the furthest that a capture's clock is taken to step back.
-const ClockStep = int64(5 * time.Second)
+const (
+	// Jitter is how far one tap may misorder the packets of two interfaces.
+	Jitter = int64(time.Second)
+	// ClockError is how long before its cause an effect may stand in a capture.
+	ClockError = int64(5 * time.Second)
+)
 
-func sortByTime(messages []*Message) {
-	undoClockSteps(messages)
+// sortByTime returns the times at which a clock stepped back by more than Jitter.
+func sortByTime(messages []*Message) (steps []int64) {
+	clocks := map[int32]*clock{}
+	for _, m := range messages {
+		if clocks[m.File] == nil {
+			clocks[m.File] = &clock{latest: map[sender]*Message{}, front: m}
+		}
+		clocks[m.File].take(m)
+	}
+	for _, c := range clocks {
+		c.catchUp()
+		steps = append(steps, c.steps...)
+	}
 	// The place decides ties, which is quicker than a stable sort.
 	slices.SortFunc(messages, func(x, y *Message) int { return cmp.Or(cmp.Compare(x.At, y.At), cmp.Compare(x.Ref, y.Ref)) })
 	renumber(messages)
+	slices.Sort(steps)
+	return steps
 }
 
-// undoClockSteps keeps one sender's messages in the order of their TSNs.
-func undoClockSteps(messages []*Message) {
-	type sender struct {
-		association *capture.Association
-		from        netip.AddrPort
+// clock follows the time of one file. Where that runs backwards, either the clock
+// stepped and the frames are in order, or captures were joined and the times are right.
+type clock struct {
+	// front is the latest message by time, and behind are those since that are earlier.
+	front  *Message
+	behind []*Message
+	latest map[sender]*Message // up to front
+	steps  []int64
+}
+
+type sender struct {
+	association *capture.Association
+	side        int
+}
+
+func senderOf(m *Message) sender { return sender{m.Association(), m.Side()} }
+
+func (c *clock) take(m *Message) {
+	if m.Time >= c.front.Time {
+		c.catchUp()
+		c.front = m
+		c.latest[senderOf(m)] = m
+	} else if m.Frame >= c.front.Frame {
+		c.behind = append(c.behind, m)
 	}
-	latest := map[sender]*Message{}
-	for _, m := range messages {
-		key := sender{m.Association(), m.Src()}
-		before := latest[key]
-		if before != nil && before.At > m.At && before.At-m.At <= ClockStep && m.SentAfter(&before.Origin) {
-			m.At = before.At
+}
+
+// catchUp holds time still for the messages behind, if a sender's numbering shows
+// that they came later.
+func (c *clock) catchUp() {
+	if len(c.behind) == 0 {
+		return
+	}
+	large := c.front.Time-c.behind[0].Time > Jitter
+	stepped := slices.ContainsFunc(c.behind, func(m *Message) bool {
+		before := c.latest[senderOf(m)]
+		return before != nil && m.SentAfter(&before.Origin) && (large || m.Time < before.Time)
+	})
+	if stepped {
+		for _, m := range c.behind {
+			m.At = c.front.Time
 		}
-		latest[key] = m
 	}
+	if stepped && large {
+		c.steps = append(c.steps, c.front.Time)
+	}
+	c.behind = c.behind[:0]
 }
 
 func renumber(messages []*Message) {
@@ -43,15 +91,15 @@ func renumber(messages []*Message) {
 }
 
 // MoveBehind puts each effect, which a clock's error has put too early, right
-// behind its cause. The keys are the causes. Every Ref changes.
-func (net *Network) MoveBehind(effects map[*Message]*Message) {
-	early := map[*Message]bool{}
-	for _, effect := range effects {
-		early[effect] = true
+// behind its cause. Every Ref changes.
+func (net *Network) MoveBehind(causes map[*Message]*Message) {
+	effects := map[*Message]*Message{}
+	for effect, cause := range causes {
+		effects[cause] = effect
 	}
 	ordered := make([]*Message, 0, len(net.Messages))
 	for _, m := range net.Messages {
-		if early[m] {
+		if causes[m] != nil {
 			continue
 		}
 		ordered = append(ordered, m)

@@ -86,7 +86,8 @@ type Overlap struct {
 	All  bool
 }
 
-// Overlap goes by what the node has shown so far.
+// Overlap goes by what the node has shown so far. The areas that it has reported
+// need not be all that it has.
 func (s *Scope) Overlap(n *Node) Overlap {
 	switch {
 	case s.Unknown:
@@ -96,10 +97,16 @@ func (s *Scope) Overlap(n *Node) Overlap {
 	case n.Areas.Intersects(s.Areas):
 		outside := func(area decode.Area) bool { return IsTracking(area) && !s.hasTAC(n, area) }
 		return Overlap{Yes, n.Configured && !slices.ContainsFunc(n.Areas, outside)}
-	case s.byTracking() && slices.ContainsFunc(n.Areas, IsTracking):
+	case s.byTracking() && (n.Configured || n.inventoried) && slices.ContainsFunc(n.Areas, IsTracking):
 		return Overlap{Some: No}
 	}
 	return Overlap{Some: Perhaps}
+}
+
+// Includes reports whether a node is known to have a cell in the areas of a
+// scope. Of one that has shown nothing so far, what it shows later counts.
+func (s *Scope) Includes(n *Node) bool {
+	return s.Overlap(n).Some == Yes || !s.Unknown && len(n.Areas) == 0 && n.everAreas.Intersects(s.Areas)
 }
 
 // AnyNode is the overlap with a node of which nothing is known.
@@ -117,7 +124,7 @@ func (s *Scope) hasTAC(n *Node, area decode.Area) bool {
 // Covers says whether a scope reaches one cell, given its overlap with the cell's node.
 func (net *Network) Covers(s *Scope, o Overlap, c *Cell) Ternary {
 	switch {
-	case c.NID != s.NID:
+	case c.NID != s.NID && c.Hop != DU:
 		return No
 	case s.Hop == Controller:
 		return s.coversByIdentity(c.ID)
@@ -127,7 +134,7 @@ func (net *Network) Covers(s *Scope, o Overlap, c *Cell) Ternary {
 		return Perhaps
 	case len(s.Areas) == 0:
 		return No
-	case !s.byTracking() && net.Cells.emergency[c].Intersects(s.Areas):
+	case net.Cells.moreAreas[c].Intersects(s.Areas):
 		return Yes
 	case s.byTracking() && (c.Area != 0 || o.Some == No):
 		return No
@@ -142,7 +149,7 @@ func (net *Network) CellsIn(found []*Cell, s *Scope, n *Node) []*Cell {
 	}
 	overlap := s.Overlap(n)
 	for _, c := range n.Cells {
-		if c.Owner == n && net.Covers(s, overlap, c) == Yes {
+		if c.Owner == n && !c.Idle && net.Covers(s, overlap, c) == Yes {
 			found = append(found, c)
 		}
 	}

@@ -58,6 +58,10 @@ type Traits struct {
 	PairBy               Pairing
 	// FiveGS is set if its tracking areas are those of a 5G core.
 	FiveGS bool
+	// ListOptional is set if a node may confirm a write without listing its cells.
+	ListOptional bool
+	// OnDemand is set if connections are opened and closed as they are needed.
+	OnDemand bool
 	// CarriesSIBs is set if a write holds one finished SIB: a part of the
 	// warning, with neither a concurrent indicator nor a NID.
 	CarriesSIBs bool
@@ -78,11 +82,11 @@ type Traits struct {
 // AllTraits has a row for each protocol, from the CBC down.
 var AllTraits = []*Traits{
 	{Protocol: decode.SBcAP, Hop: CBC, UpperRole: "CBC", LowerRole: "MME", Cells: Relayed},
-	{Protocol: decode.N50, Hop: CBC, UpperRole: "CBCF", LowerRole: "AMF", Cells: Relayed, PairBy: ByStream, FiveGS: true},
+	{Protocol: decode.N50, Hop: CBC, UpperRole: "CBCF", LowerRole: "AMF", Cells: Relayed, PairBy: ByStream, FiveGS: true, OnDemand: true},
 	{Protocol: decode.S1AP, Hop: Core, UpperRole: "MME", LowerRole: "eNB", Cells: Picked},
 	{Protocol: decode.NGAP, Hop: Core, UpperRole: "AMF", LowerRole: "NG-RAN node", Cells: Picked, FiveGS: true},
-	{Protocol: decode.F1AP, Hop: DU, UpperRole: "gNB-CU", LowerRole: "gNB-DU", Cells: Addressed, PairBy: ByTransaction, CarriesSIBs: true, Notifies: true},
-	{Protocol: decode.W1AP, Hop: DU, UpperRole: "ng-eNB-CU", LowerRole: "ng-eNB-DU", Cells: Addressed, PairBy: ByTransaction, CarriesSIBs: true, Guessed: true},
+	{Protocol: decode.F1AP, Hop: DU, UpperRole: "gNB-CU", LowerRole: "gNB-DU", Cells: Addressed, PairBy: ByTransaction, ListOptional: true, CarriesSIBs: true, Notifies: true},
+	{Protocol: decode.W1AP, Hop: DU, UpperRole: "ng-eNB-CU", LowerRole: "ng-eNB-DU", Cells: Addressed, PairBy: ByTransaction, ListOptional: true, CarriesSIBs: true, Guessed: true},
 	{Protocol: decode.CBSP, Hop: Controller, UpperRole: "CBC", LowerRole: "BSC", Cells: Addressed, Controls: true, SplitsETWS: true},
 	{Protocol: decode.SABP, Hop: Controller, UpperRole: "CBC", LowerRole: "RNC", Cells: Addressed, Controls: true},
 }
