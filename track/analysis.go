@@ -20,6 +20,9 @@ type analysis struct {
 	// now is Options.At, or later than everything.
 	now       int64
 	cellNames []string // by number, as they are needed
+	// hidden has the warnings of which the tap may have missed a confirmation.
+	hidden map[*exchange.Warning]bool
+	misses func() []life.Miss
 }
 
 // present is the moment that the rows of cells and warnings speak of.
@@ -41,9 +44,20 @@ func (a *analysis) cellName(c *network.Cell) string {
 	return a.cellNames[c.Number]
 }
 
+// cellNameIn gives a DU's cell the NID of a warning, which F1 does not carry.
+func (a *analysis) cellNameIn(c *network.Cell, w *exchange.Warning) string {
+	if w != nil && w.NID != 0 && c.Hop == network.DU {
+		return c.ID.Name(w.NID)
+	}
+	return a.cellName(c)
+}
+
 // nodeFor is the node to show for a cell at one of its steps, or nil.
 func (a *analysis) nodeFor(c *network.Cell, step *life.Step) *network.Node {
 	m := a.net.Message(step.Message)
+	if m.Hop() != c.Hop {
+		return a.net.Holder(c)
+	}
 	if !step.FromRound || c.Ownership == network.Addressed {
 		return m.Lower()
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/pwsdump/pwsdump/track/internal/life"
 )
 
-// Lifecycle is how one warning fared in one cell, on the hop nearest the air.
+// Lifecycle is how one warning fared in one cell, over all hops.
 type Lifecycle struct {
 	Cell string
 	WarningID
@@ -28,9 +28,8 @@ type Lifecycle struct {
 func (r *Report) Cells() iter.Seq[*Lifecycle] {
 	return func(yield func(*Lifecycle) bool) {
 		var row Lifecycle
-		lives, relayed := r.story.Snapshot, r.net.HasRelays()
-		for l := range lives.All() {
-			if l.State == life.Unseen || relayed && lives.SeenBelow(l) || !r.keep.lifecycle(lives, l) {
+		for lives, l := range r.story.Cells.All() {
+			if !r.keep.lifecycle(lives, l) {
 				continue
 			}
 			row = r.cellRow(lives, l)
@@ -44,7 +43,7 @@ func (r *Report) Cells() iter.Seq[*Lifecycle] {
 func (a *analysis) cellRow(lives *life.Store, l *life.Lifecycle) Lifecycle {
 	c, latest := lives.Cell(l), lives.Latest(l)
 	row := Lifecycle{
-		Cell: a.cellName(c), WarningID: idOf(lives.Warning(l)), State: State(l.State), Inferred: latest.Input.Inferred(),
+		Cell: a.cellNameIn(c, lives.Warning(l)), WarningID: idOf(lives.Warning(l)), State: State(l.State), Inferred: latest.Input.Inferred(),
 		Node: a.nodeFor(c, latest).Label(), Protocol: a.net.Message(latest.Message).Protocol.String(),
 		OnAir: Absent, Broadcasts: Absent,
 	}

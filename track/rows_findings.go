@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
 	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
 
@@ -25,7 +26,7 @@ type Finding struct {
 	Summary  string
 	Spec     string
 	Evidence []Place
-	// Messages are the numbers of the evidence's Message rows.
+	// Messages are the numbers of the evidence's Message rows, 0 for a place without one.
 	Messages []int
 }
 
@@ -52,18 +53,24 @@ func (a *analysis) findingRow(f *rules.Finding) *Finding {
 	row := &Finding{
 		Rule: f.Rule.ID, Severity: Severity(f.Severity), Certain: !f.Uncertain, Time: timeOf(f.Place.At),
 		Place: a.place(f.Place.File, f.Place.Frame), WarningID: idOf(f.Warning),
-		Node: f.Blamed.Label(), Summary: f.Summary, Spec: rules.Ours, Cells: lists.Map(f.Cells, a.cellName),
+		Node: f.Blamed.Label(), Summary: f.Summary, Spec: rules.Ours,
+		Cells: lists.Map(f.Cells, func(c *network.Cell) string { return a.cellNameIn(c, f.Warning) }),
 	}
-	m := f.Message
-	if m == nil {
+	if f.Message == nil {
 		row.Evidence = []Place{row.Place}
+	}
+	l := f.Link
+	if l == nil {
 		return row
 	}
-	row.Protocol = m.Protocol.String()
-	row.Spec = cmp.Or(f.Rule.Clauses[m.Protocol], rules.Ours)
-	row.Peer = m.Lower().Label()
-	if f.Blamed == m.Lower() {
-		row.Peer = m.Link.Upper.Label()
+	if f.Message == nil {
+		row.Messages = []int{0}
+	}
+	row.Protocol = l.Protocol.String()
+	row.Spec = cmp.Or(f.Rule.Clauses[l.Protocol], rules.Ours)
+	row.Peer = l.Lower.Label()
+	if f.Blamed == l.Lower {
+		row.Peer = l.Upper.Label()
 	}
 	for _, cited := range f.Evidence {
 		row.Evidence = append(row.Evidence, a.placeOf(cited))

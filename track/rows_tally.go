@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
@@ -23,7 +24,9 @@ type tally struct {
 	everOnAir    int
 	perhapsOnAir int
 	lastOnAir    int64
-	generations  generations
+	// areas are those of the confirmed cells, with repeats.
+	areas       []decode.Area
+	generations generations
 	// kept is set if the filter keeps any.
 	kept bool
 }
@@ -37,7 +40,7 @@ type confirmation struct {
 // tallyWarnings gives a tally for each warning, by its number.
 func (r *Report) tallyWarnings() []tally {
 	tallies := make([]tally, len(r.set.Warnings))
-	lives, relayed := r.story.Snapshot, r.net.HasRelays()
+	lives := r.story.Snapshot
 	for l := range lives.All() {
 		if l.State == life.Unseen {
 			continue
@@ -47,10 +50,11 @@ func (r *Report) tallyWarnings() []tally {
 		if l.EverOnAir() {
 			t.confirmed[hop]++
 		}
-		if !relayed || !lives.SeenBelow(l) {
-			t.add(lives, l, r.present())
-			t.kept = t.kept || r.keep.lifecycle(lives, l)
-		}
+	}
+	for lives, l := range r.story.Cells.All() {
+		t := &tallies[l.WarningNumber()]
+		t.add(lives, l, r.present())
+		t.kept = t.kept || r.keep.lifecycle(lives, l)
 	}
 	return tallies
 }
@@ -59,7 +63,7 @@ func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
 	t.generations.add(lives.Cell(l), l)
 	t.byState[l.State]++
 	if t.byState[l.State] <= examplesOfState {
-		lists.AppendTo(&t.examples, State(l.State), lives.Cell(l).Name())
+		lists.AppendTo(&t.examples, State(l.State), lives.Cell(l).ID.Name(lives.Warning(l).NID))
 	}
 	if l.State == life.Unknown && l.EndedAs == life.Unknown {
 		t.perhapsOnAir++
@@ -68,6 +72,9 @@ func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
 		return
 	}
 	t.everOnAir++
+	if t.areas == nil || t.areas[len(t.areas)-1] != lives.Cell(l).Area {
+		t.areas = append(t.areas, lives.Cell(l).Area)
+	}
 	t.lastOnAir = max(t.lastOnAir, lives.OnAirUntil(l, now))
 	at := lives.FirstStart(l).At
 	if len(t.starts) == 0 || t.starts[len(t.starts)-1].at != at {

@@ -37,7 +37,7 @@ func (r *Report) Timeline() iter.Seq[*Event] {
 				current = step
 				row = r.eventRow(step)
 			}
-			row.Node, row.Cell, row.WarningID = r.nodeFor(c, step).Label(), r.cellName(c), idOf(w)
+			row.Node, row.Cell, row.WarningID = r.nodeFor(c, step).Label(), r.cellNameIn(c, w), idOf(w)
 			if c.Hop == network.Controller {
 				row.Detail = r.causedDetail(step, c)
 			}

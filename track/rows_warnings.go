@@ -1,7 +1,6 @@
 package track
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -93,7 +92,7 @@ func (a *analysis) warningRow(w *exchange.Warning, t *tally, funnels *funnels) W
 	row.Hops, row.Requested = funnels.of(w, t)
 	t.fill(&row)
 	row.Areas, row.Answers = a.cbcView(w)
-	row.Status = a.status(w, &row)
+	row.Status = a.status(w, &row, t)
 	return row
 }
 
@@ -113,29 +112,4 @@ func (row *WarningRow) addContent(m *network.Message) {
 	if row.Shapes == nil {
 		row.Shapes = m.Shapes
 	}
-}
-
-func (a *analysis) status(w *exchange.Warning, row *WarningRow) string {
-	areas := func(state State) bool {
-		return slices.ContainsFunc(row.Areas, func(area AreaState) bool { return area.State == state.String() })
-	}
-	cells := func(state State) bool { return row.ByState[state] > 0 }
-	first := a.set.Of(cmp.Or(w.FirstWrite(network.CBC), w.Written))
-	switch {
-	case cells(Broadcasting):
-		return "on-air"
-	case first != nil && first.Round.Test && row.Cells == 0:
-		return "test"
-	case row.Confirmed == 0 && len(row.Hops) <= 1 && (cells(Accepted) || areas(Accepted)):
-		return "not-stopped"
-	case cells(Pending) || areas(Pending):
-		return "pending"
-	case row.PerhapsOnAir > 0:
-		return "unknown"
-	case row.Confirmed > 0 || cells(Cancelled):
-		return "ended"
-	case cells(CancelAccepted) || areas(CancelAccepted):
-		return "stop-accepted"
-	}
-	return "not-confirmed"
 }

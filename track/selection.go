@@ -1,6 +1,7 @@
 package track
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -94,13 +95,26 @@ func (s *selection) requestOf(w *exchange.Warning) bool {
 }
 
 func (s *selection) finding(f *rules.Finding) bool {
-	// Damage to a file bears on whatever is asked.
-	if !s.filtered || f.Message == nil {
+	// Damage to the capture bears on whatever is asked.
+	if !s.filtered || f.Message == nil && f.Blamed == nil {
 		return true
 	}
+	if f.Message == nil {
+		ofWarning := f.Warning == nil || s.warning(f.Warning)
+		return f.Place.At <= s.until && ofWarning && (s.link(f.Link) || s.namesNode(f.Blamed)) && (s.cells == nil || slices.ContainsFunc(f.Cells, s.cell))
+	}
 	byBlame := f.Blamed != nil && len(f.Blamed.Links) == 0 && s.namesNode(f.Blamed)
-	return s.during(f.Place.At, f.Place.At) && s.warning(f.Warning) && (s.link(f.Message.Link) || byBlame) &&
+	return s.during(f.Place.At, f.Place.At) && s.warning(f.Warning) && (slices.ContainsFunc(f.Evidence, func(m *network.Message) bool { return s.link(m.Link) }) || s.nodes[f.Blamed] || byBlame) &&
 		(s.cells == nil || slices.ContainsFunc(f.Cells, s.cell) || len(f.Cells) == 0 && s.cellOfExchange(f.Message))
+}
+
+func (s *selection) miss(m *life.Miss) bool {
+	if !s.filtered {
+		return true
+	}
+	ofNode := s.nodes == nil || s.nodes[m.Message.Link.Upper] || m.Node != nil && s.namesNode(m.Node) || s.nodes[s.a.net.StationOf(m.Node)]
+	ofCell := s.cells == nil || m.Cell != nil && s.cell(m.Cell)
+	return s.during(m.Since, cmp.Or(m.Until, math.MaxInt64)) && s.warning(m.Warning) && ofNode && ofCell
 }
 
 func (s *selection) cellOfExchange(m *network.Message) bool {

@@ -9,6 +9,7 @@ package track
 import (
 	"cmp"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
@@ -79,6 +80,6 @@ func (t *Tracker) Report(summary *capture.Summary, options Options) *Report {
 	story := life.Replay(set, now)
 	findings := rules.Judge(set, story, options.Disabled)
 
-	a := &analysis{options: options, net: net, set: set, story: story, findings: findings, now: now}
+	a := &analysis{options: options, net: net, set: set, story: story, findings: findings, now: now, misses: sync.OnceValue(story.Misses)}
 	return &Report{analysis: a, keep: newSelection(a, Filter{})}
 }

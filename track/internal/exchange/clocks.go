@@ -34,7 +34,7 @@ type Skew struct {
 }
 
 func (cs *Clocks) of(l *network.Link) offset {
-	if cs.byLink == nil {
+	if cs.byLink == nil || l.IsSilent() {
 		return offset{}
 	}
 	return cs.byLink[l.Number]

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -24,6 +25,7 @@ type Relays struct {
 	// Made when they are first needed.
 	confirmed map[warningOnHop]map[decode.Cell]bool
 	reported  map[report]map[*network.Node][]*network.Message
+	ties      map[*network.Node]tie
 }
 
 type receipt struct {
@@ -82,12 +84,6 @@ func (rs *Relays) file(m *network.Message) {
 // FirstFrom is the place of the first message at or after a time.
 func FirstFrom(messages []*network.Message, at int64) int {
 	return sort.Search(len(messages), func(i int) bool { return messages[i].At >= at })
-}
-
-// Receipts gives the last few messages that show a node to have got a round's
-// request on the hop below.
-func (rs *Relays) Receipts(n *network.Node, r *Round) []*network.Message {
-	return slices.Concat(lists.LastFew(rs.received[receipt{n, r.Kind, r.Warning}]), lists.LastFew(rs.received[receipt{n, r.Kind, nil}]))
 }
 
 // Reached reports whether a request came to a node of the hop below, or did not
@@ -221,4 +217,61 @@ func (rs *Relays) Sources(x *Exchange) (found []*Exchange, near bool) {
 		far = append(far, rs.set.Of(first))
 	}
 	return far, false
+}
+
+// TakenUp reports whether another hop than that of a restart has, up to the end
+// of the reload window, a write or a confirmation for the cell after it, or a
+// cancel after the warning began there.
+func (rs *Relays) TakenUp(w *Warning, c *network.Cell, began, restart *network.Message) bool {
+	for h := range network.Controller {
+		if h == c.Hop || !rs.set.Net.Has(h) {
+			continue
+		}
+		l := rs.set.Net.Uppers[h][0]
+		from, to := rs.On(l, restart)-network.Jitter, rs.On(l, restart)+rs.set.ReloadWindow
+		rounds := w.RoundsBetween(h, rs.On(l, began), to)
+		if h == network.CBC {
+			rounds = slices.Concat(rounds, lists.LastFew(rs.set.StopAlls))
+		}
+		isFor := func(r *Round) bool {
+			at := r.Last().Request.At
+			inTime := at >= from && r.First().Request != began || r.Kind == decode.CancelRequest && at > rs.On(l, began) && at <= to
+			return inTime && rs.mayBeFor(r, c)
+		}
+		confirmations := rs.confirmations[warningOnHop{w, h}]
+		confirmations = confirmations[FirstFrom(confirmations, from):FirstFrom(confirmations, to)]
+		names := func(m *network.Message) bool { return m != began && slices.Contains(m.Cells, c.ID) }
+		if slices.ContainsFunc(rounds, isFor) || slices.ContainsFunc(confirmations, names) {
+			return true
+		}
+	}
+	return false
+}
+
+// mayBeFor reports whether a round can be meant for a cell of another hop.
+func (rs *Relays) mayBeFor(r *Round, c *network.Cell) bool {
+	net := rs.set.Net
+	own := cmp.Or(net.Cells.OnHop(c.ID, r.Scope.NID, r.Scope.Hop), c)
+	if r.Scope.IsList() {
+		return r.Scope.IDs.Has(c.ID)
+	}
+	if r.Traits().Cells == network.Relayed {
+		return rs.set.Covers(r.First(), own) != network.No
+	}
+	holder := net.Holder(own)
+	return slices.ContainsFunc(r.Exchanges, func(x *Exchange) bool {
+		return x.Node() == holder && rs.set.Covers(x, own) != network.No
+	})
+}
+
+// StoppedAbove reports whether a CBC's link, at about the time of a base station's
+// answer, lists a cell of it as cancelled.
+func (rs *Relays) StoppedAbove(w *Warning, c *network.Cell, answer *network.Message) bool {
+	stops := rs.stops[warningOnHop{w, network.CBC}]
+	if c.Hop != network.Core || len(stops) == 0 {
+		return false
+	}
+	at := rs.On(stops[0].Link, answer)
+	near := stops[FirstFrom(stops, at-rs.set.Timeout):FirstFrom(stops, at+rs.set.Timeout)]
+	return slices.ContainsFunc(near, func(m *network.Message) bool { return slices.Contains(m.Cells, c.ID) })
 }

@@ -40,7 +40,7 @@ func (r *replay) cancelTargets(x *exchange.Exchange) []*network.Cell {
 	if x.Request.Link.Cells == network.Relayed {
 		for _, l := range r.relayed[round.Warning] {
 			covers := r.set.Covers(x, r.Cell(l))
-			if covers == network.Yes || covers == network.Perhaps && (sameArea(l) || x.FollowsRoute(r.Write(l))) {
+			if (covers == network.Yes || covers == network.Perhaps && (sameArea(l) || x.FollowsRoute(r.Write(l)))) && r.stopReaches(x, l) {
 				r.buffer = append(r.buffer, r.Cell(l))
 			}
 		}
@@ -84,8 +84,9 @@ func (r *replay) onCancelResponse(m *network.Message, x *exchange.Exchange) {
 	if x != nil && x.StopsNothing() {
 		return
 	}
+	r.forwarding.toDUs(x)
 	r.stop(m, x)
-	if x == nil || !isLastAnswer(x) {
+	if x == nil || !r.isLastAnswer(x) {
 		return
 	}
 	r.noteOtherSerials(m, x)
@@ -102,12 +103,12 @@ func (r *replay) onCancelResponse(m *network.Message, x *exchange.Exchange) {
 // isLastAnswer reports whether a node has now answered a cancel, readably,
 // through all its links. Only the first answer need list cells (TS 23.041
 // §9.1.3.4.3).
-func isLastAnswer(x *exchange.Exchange) bool {
+func (r *replay) isLastAnswer(x *exchange.Exchange) bool {
 	awaited := func(other *exchange.Exchange) bool {
 		answer := other.Answer
 		return answer == nil || answer.Ref > x.Answer.Ref || !answer.Has(decode.FieldList) && !answer.Lacks(decode.FieldList)
 	}
-	return !awaited(x) && !slices.ContainsFunc(x.Copies(), awaited)
+	return !awaited(x) && !slices.ContainsFunc(r.set.Parallel(x), awaited)
 }
 
 func (r *replay) noteOtherSerials(answer *network.Message, x *exchange.Exchange) {
@@ -127,13 +128,13 @@ func (r *replay) noteOtherSerials(answer *network.Message, x *exchange.Exchange)
 // stop takes warnings off the air in the cells that a response or indication lists.
 func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 	w := r.set.WarningOf(m)
-	var stopped []*network.Cell
+	var outliving []*Lifecycle
 	for i := range m.Cells {
 		c := r.net.ReportedCell(m, i)
 		if x != nil && x.Round.All {
 			for l := range r.activeIn(c, In(Broadcasting, Unknown, Accepted, CancelAccepted)) {
-				if !r.startedAfter(l, x.Request) && r.apply(l, ListedCancelled, causedBy(m)) {
-					stopped = r.forwarding.collect(stopped, c)
+				if !r.startedAfter(l, x.Request) {
+					r.apply(l, ListedCancelled, causedBy(m))
 				}
 			}
 			continue
@@ -143,15 +144,38 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 			continue
 		}
 		r.noteCount(l, m, i)
-		if r.apply(l, ListedCancelled, causedBy(m)) {
-			stopped = r.forwarding.collect(stopped, c)
+		if r.apply(l, ListedCancelled, causedBy(m)) && r.Warning(l).Updates {
+			outliving = append(outliving, r.earlierUpdates(l)...)
 		}
 		if !l.is(hasCount) || m.Count(i) != 0 {
 			l.broadcasts = m.Count(i)
 			l.set(hasCount, true)
 		}
 	}
-	r.forwarding.toDUs(x, stopped)
+	r.awaitEnd(m, outliving)
+}
+
+// earlierUpdates gives the versions of a warning that began before it and are on air beside it.
+func (s *Store) earlierUpdates(l *Lifecycle) []*Lifecycle {
+	w := s.Warning(l)
+	return lists.Filter(s.otherSerials(s.Cell(l), w, In(Broadcasting)), func(other *Lifecycle) bool {
+		return s.Warning(other).Code() == w.Code() && other.start < l.start
+	})
+}
+
+// awaitEnd notes the earlier updates that nothing has ended once the reload window has passed.
+func (r *replay) awaitEnd(m *network.Message, lives []*Lifecycle) {
+	if len(lives) == 0 || r.net.Sight.After(m) < r.set.ReloadWindow {
+		return
+	}
+	r.timers.set(m.At+r.set.ReloadWindow+1, func() {
+		left := lists.Filter(lives, func(l *Lifecycle) bool {
+			return l.State == Broadcasting && r.scheduledBy(l) != nil && l.cancel < l.start && l.write < m.Ref
+		})
+		if len(left) > 0 {
+			r.facts.Outlived = append(r.facts.Outlived, Change{m, lists.Map(left, r.spell)})
+		}
+	})
 }
 
 // stoppedIn is the lifecycle that an answer means in a listed cell. If it names

@@ -28,12 +28,18 @@ type Facts struct {
 	// OtherSerials has what is on air under the identifier of a cancel whose
 	// own serial number was never written and stops nothing.
 	OtherSerials []Change
-	counts       []Count
+	// Outlived has, by a cancel's answer, the earlier updates of its warning that stay on air.
+	Outlived []Change
+	counts   []Count
 
 	Failures []Failure
 	// Losses has what a restart took, and is still due after the reload window.
-	Losses  []Change
-	Skipped []Skipped
+	Losses []Change
+
+	Unreached []Unreached
+	Cuts      []*Cut
+	// Blackouts are the holes that made what was on air unknown.
+	Blackouts []network.View
 
 	ControllerFacts
 }
@@ -48,12 +54,15 @@ type Change struct {
 type Silence struct {
 	*exchange.Exchange
 	Cells []*network.Cell
+	// View is what the tap saw of the answer's way, and Cut is set if the link was down.
+	View network.View
+	Cut  *Cut
 }
 
 // Shortfall is a write response without a list, or with one that leaves cells out.
 type Shortfall struct {
 	*exchange.Exchange
-	// Cells are the node's own. Failed are those of them that it had reported as failed.
+	// Cells are the node's own. Failed are those of them that are known to be out of service.
 	Cells, Failed []*network.Cell
 	// Without a list: whether the node has a cell in the area, and the listed
 	// cells that no other node accounts for.
@@ -62,6 +71,7 @@ type Shortfall struct {
 }
 
 // EmptyNodes are the base stations that a relay says answered without a list.
+// It has no Nodes for an indication that names none, and so means all.
 type EmptyNodes struct {
 	Indication *network.Message
 	// Nodes are by whether they have a cell in the area, and Cells those known.
@@ -114,11 +124,4 @@ type Failure struct {
 	Cells []*network.Cell
 	// Busy is set if it names no cell, and something is on air at its node.
 	Busy bool
-}
-
-// Skipped is a request that was accepted, and not seen on open links of the hop below.
-type Skipped struct {
-	*exchange.Exchange
-	Links []*network.Link
-	Cells []*network.Cell
 }

@@ -11,19 +11,73 @@ import (
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
-// forwarding finds the nodes of the next hop that an accepted request did not reach.
+// Unreached is a request that was due at a node, and that nothing shows to have come there.
+type Unreached struct {
+	// Exchange is that of the hop above. Where that is not tapped, it is one that
+	// brought the request to another node.
+	*exchange.Exchange
+	Target *network.Node
+	// Cells are those of the target that are known to be in the area.
+	Cells []*network.Cell
+	// Cut is set if its links were down. Otherwise Up has those that were not, if
+	// any is known to be, and View is what the tap saw of them.
+	Cut  *Cut
+	Up   []*network.Link
+	View network.View
+	// Untied is set if nothing shows that those links are the accepting relay's.
+	Untied bool
+}
+
+// IsSideways reports whether it is only inferred from what the target's neighbours got.
+func (u *Unreached) IsSideways() bool { return u.Request.Hop() == u.Target.Traits.Hop }
+
+// forwarding finds the nodes that a request did not reach.
 type forwarding struct {
 	*Store
-	facts     *Facts
-	restarted []network.Ref
+	facts   *Facts
+	outages *outages
+	links   *links
+	// asked has, for some warnings, the base stations that ever show to have got it.
+	asked map[*exchange.Warning]map[*network.Node]bool
+	// inRound has, by node, the latest round that was found to reach it.
+	inRound []*exchange.Round
 }
 
-func (f *forwarding) openLinks(n *network.Node, upper *exchange.Exchange) []*network.Link {
-	return f.net.Sight.OpenLinks(n, upper.Request.Time, f.set.Limits)
+func (f *forwarding) reached(n *network.Node, upper *exchange.Exchange) bool {
+	reached := func(n *network.Node) bool {
+		return n != nil && f.set.Relays.Reached(n, upper, f.outages.restarted[n.Number])
+	}
+	return reached(n) || reached(n.Twin)
 }
 
-func (f *forwarding) reached(l *network.Link, upper *exchange.Exchange) bool {
-	return f.set.Relays.Reached(l, upper, f.restarted[l.Lower.Number])
+// note records how the target's links stood while the request was due, by their clock.
+func (f *forwarding) note(u Unreached, from, to int64, wanted func(*network.Link) bool) Unreached {
+	sight := &f.net.Sight
+	standing := sight.Standing(u.Target, from, to-from, wanted)
+	switch {
+	case standing.IsCutOff():
+		u.Cut = f.links.noteDue(standing.Down[0], u.Exchange, u.Cells, true)
+		f.outages.owe(u.Target, u.Exchange)
+	case !u.Target.SetsUp(from, from+f.set.ReloadWindow): // or it was not yet connected
+		u.Up = standing.Up
+	}
+	for _, l := range u.Up {
+		u.View = u.View.Worse(sight.Of(l.Downward(), from, to))
+	}
+	// The request may have taken the link of another member of the pool.
+	u.View = u.View.Worse(sight.Around(u.Target, true, from, to))
+	f.facts.Unreached = append(f.facts.Unreached, u)
+	return u
+}
+
+// noteBelow is note for a target on the hop below the request.
+func (f *forwarding) noteBelow(u Unreached, wanted func(*network.Link) bool) Unreached {
+	l, relays := u.Target.Links[0], &f.set.Relays
+	if relays.Unsure(l) {
+		u.View.Quality = network.Unproven
+	}
+	from := relays.On(l, u.Request)
+	return f.note(u, from, from+f.set.Timeout, wanted)
 }
 
 // toBaseStations runs at each response of a relay, and acts at the first that accepts a round.
@@ -37,126 +91,132 @@ func (f *forwarding) toBaseStations(x *exchange.Exchange) {
 	if len(m.Route) > 0 && len(route.Areas) == 0 {
 		return
 	}
-	// A node that is connected to none of the relays that passed it on belongs to another pool.
-	forwarders := map[*network.Node]bool{}
-	var skipped []*network.Link
-	for _, n := range f.candidates(x) {
-		open := f.openLinks(n, x)
-		switch {
-		case len(open) == 0 || !isFor(x, route, n):
-		case f.reached(open[0], x):
-			named, vague := f.set.Relays.Receipts(n, round)
-			for _, each := range slices.Concat(lists.LastFew(named), lists.LastFew(vague)) {
-				forwarders[each.Link.Upper] = true
-			}
-		default:
-			skipped = append(skipped, open...)
+	for _, n := range f.candidates(m.Node, round.Scope, route) {
+		if isFor(x, route, n) && !f.reached(n, x) && !f.set.Relays.Indicated(x, n) {
+			f.noteBaseStation(x, n)
 		}
 	}
-	// If a relay's address is the same on both hops, only its own links count.
-	for _, l := range f.net.Uppers[network.Core] {
-		if len(forwarders) == 0 && l.UpperEnd.Addr().IsValid() && l.UpperEnd.Addr() == m.Link.LowerEnd.Addr() {
-			forwarders[l.Upper] = true
-		}
-	}
-	skipped = slices.DeleteFunc(skipped, func(l *network.Link) bool { return len(forwarders) > 0 && !forwarders[l.Upper] })
-	if len(skipped) == 0 {
-		return
-	}
-	left := map[*network.Node]bool{}
-	for _, l := range skipped {
-		left[l.Lower] = true
-	}
-	cells := lists.Filter(round.Scope.Cells, func(c *network.Cell) bool { return left[f.net.BaseStation(c.ID)] })
-	f.facts.Skipped = append(f.facts.Skipped, Skipped{x, skipped, cells})
 }
 
-// candidates gives the base stations that a CBC's request may be for.
-func (f *forwarding) candidates(x *exchange.Exchange) (nodes []*network.Node) {
-	seen := map[*network.Node]bool{nil: true}
-	add := func(n *network.Node) {
-		if !seen[n] {
-			seen[n] = true
-			nodes = append(nodes, n)
+func (f *forwarding) noteBaseStation(x *exchange.Exchange, n *network.Node) {
+	u := Unreached{Exchange: x, Target: n, Cells: f.cellsAt(n, x.Round.Reached)}
+	best := network.No
+	for _, l := range lists.LastFew(n.Links) {
+		if feeder, tied := f.set.Relays.Feeder(l.Upper, x.Round); tied > best {
+			u.Exchange, best = feeder, tied
 		}
+	}
+	u.Untied = best != network.Yes
+	f.noteBelow(u, func(l *network.Link) bool {
+		_, tied := f.set.Relays.Feeder(l.Upper, x.Round)
+		return tied == best
+	})
+	// It belongs to another pool, which may have had its own request.
+	if last := &f.facts.Unreached[len(f.facts.Unreached)-1]; best == network.No {
+		last.Up = nil
+	}
+}
+
+// cellsAt gives the cells of a base station that lie in a scope of any hop.
+func (f *forwarding) cellsAt(n *network.Node, s *network.Scope) []*network.Cell {
+	if s.IsList() && !n.Identified() {
+		return lists.Filter(n.Cells, func(c *network.Cell) bool { return s.IDs.Has(c.ID) })
+	}
+	if !s.IsList() || s.Hop == network.Core {
+		return f.net.CellsIn(nil, s, n)
+	}
+	own, ranged := n.ID.Cells()
+	if !ranged {
+		own = n.Sample.Site()
+	}
+	from, to := s.IDs.Between(own.First, own.Last)
+	return s.Cells[from:to]
+}
+
+// candidates gives the base stations that a request may be for.
+func (f *forwarding) candidates(target decode.Node, s, route *network.Scope) (nodes []*network.Node) {
+	if s.Everywhere() {
+		s = route
 	}
 	switch {
-	case x.Request.Node.Kind != 0:
-		add(f.net.NodeWithID(x.Request.Node))
-	case x.Round.Scope.IsList():
-		for _, id := range x.Round.Scope.IDs {
-			add(f.net.BaseStation(id))
-		}
-	default:
+	case target.Kind != 0:
+		nodes = append(nodes, f.net.NodeWithID(target))
+	case s.IsList():
+		nodes = slices.Compact(lists.Map(s.IDs, f.net.BaseStation))
+	case s.Everywhere():
 		return lists.Filter(f.net.Nodes, func(n *network.Node) bool { return !n.IsUpper && n.Traits.Hop == network.Core })
 	}
-	return nodes
+	for _, area := range s.Areas {
+		nodes = append(nodes, f.net.NodesIn(area)...)
+	}
+	nodes = slices.DeleteFunc(nodes, func(n *network.Node) bool { return n == nil })
+	slices.SortFunc(nodes, func(x, y *network.Node) int { return cmp.Compare(x.Number, y.Number) })
+	return slices.Compact(nodes)
 }
 
 // isFor reports whether a CBC's request is surely routed to a node, and has a
 // cell of it in its area.
 func isFor(x *exchange.Exchange, route *network.Scope, n *network.Node) bool {
-	s, forNR := x.Round.Scope, x.Request.Has(decode.FieldRATSelector)
+	m, s := x.Request, x.Round.Scope
+	forNR := m.Has(decode.FieldRATSelector)
 	switch {
-	case x.Request.Node.Kind != 0:
+	case m.Node.Kind != 0:
 		return true
-	case route.Overlap(n).Some != network.Yes:
+	case m.Link.FiveGS && !n.Traits.FiveGS || !route.Includes(n):
 		return false
 	case s.IsList():
-		return !n.Traits.FiveGS || s.IDs[0].IsNR() || !route.Everywhere()
-	case s.Overlap(n).Some != network.Yes:
+		return !n.Traits.FiveGS || m.Link.FiveGS || s.IDs[0].IsNR() || !route.Everywhere()
+	case !s.Includes(n):
 		return false
 	case !n.Traits.FiveGS:
 		return !forNR
-	case s.Everywhere() && route.Everywhere() && !forNR:
+	case s.Everywhere() && route.Everywhere() && !forNR && !m.Link.FiveGS:
 		return false
 	}
-	return forNR == (n.ID.Kind == ident.GNB || n.Sample.IsNR())
+	return forNR == isNR(n)
 }
 
-// collect gathers the cells for toDUs, if there are DUs to ask.
-func (f *forwarding) collect(cells []*network.Cell, c *network.Cell) []*network.Cell {
-	if c.Hop != network.Core || !f.net.Has(network.DU) {
-		return nil
-	}
-	return append(cells, c)
-}
+func isNR(n *network.Node) bool { return n.ID.Kind == ident.GNB || n.Sample.IsNR() }
 
-// toDUs takes the cells that a base station has just reported as started or stopped.
-func (f *forwarding) toDUs(x *exchange.Exchange, reported []*network.Cell) {
-	if len(reported) == 0 || x == nil || x.Round.Warning == nil {
+// toDUs runs at a base station's response.
+func (f *forwarding) toDUs(x *exchange.Exchange) {
+	if x == nil || x.Round.Warning == nil || x.Request.Hop() != network.Core || !f.net.Has(network.DU) || !x.IsFirstCopy() {
 		return
 	}
-	skipped := Skipped{Exchange: x}
-	leftOut := map[*network.Node]bool{}
-	for _, c := range reported {
-		below := f.net.Cells.Find(network.CellKey{ID: c.ID, Hop: network.DU})
-		if below == nil || f.state(below).failed() || x.Round.Kind == decode.CancelRequest && !f.hasToStop(x, below) {
+	reported := lists.NewSet(x.Answer.Cells)
+	for _, du := range f.net.UnitsOf(x.Node()) {
+		cells := lists.Filter(du.Cells, func(c *network.Cell) bool { return f.isDue(x, du, c, reported) })
+		if len(cells) == 0 || f.reached(du, x) {
 			continue
 		}
-		du := cmp.Or(below.Owner, below.Reporter)
-		if _, known := leftOut[du]; du != nil && !known {
-			open := f.openLinks(du, x)
-			// The pool's first copy may have been passed on before the capture began.
-			early := len(x.Node().Links) > 1 && f.net.Sight.Before(x.Request) <= f.set.Timeout && !du.HasSetup()
-			leftOut[du] = len(open) > 0 && !early && !f.reached(open[0], x)
-			if leftOut[du] {
-				skipped.Links = append(skipped.Links, open...)
-			}
+		u := Unreached{Exchange: x, Target: du, Cells: cells}
+		// The pool's first copy may have been passed on before the capture began.
+		if x.Node().IsPooled() && f.net.Sight.Before(x.Request) <= f.set.Timeout && !du.SetsUp(0, x.Request.At) {
+			u.View.Quality = network.Unwatched
 		}
-		if leftOut[du] {
-			skipped.Cells = append(skipped.Cells, c)
+		u = f.noteBelow(u, nil)
+		sure := u.Cut != nil || len(u.Up) > 0 && u.View.Quality == network.SawAll
+		if sure && x.Round.Kind == decode.WriteRequest {
+			claimed := lists.Filter(cells, func(c *network.Cell) bool { return reported.Has(c.ID) })
+			f.applyAll(claimed, x.Round.Warning, NeverAsked, causedBy(x.Answer))
 		}
-	}
-	if len(skipped.Links) > 0 {
-		f.facts.Skipped = append(f.facts.Skipped, skipped)
 	}
 }
 
-// hasToStop reports whether a cancel from the core is for something in a DU's cell.
-func (f *forwarding) hasToStop(x *exchange.Exchange, c *network.Cell) bool {
+// isDue reports whether a request from the core gives a DU something to do in a cell.
+func (f *forwarding) isDue(x *exchange.Exchange, du *network.Node, c *network.Cell, reported lists.Set[decode.Cell]) bool {
+	s := x.Round.Scope
+	covered := c.Owner == du && f.net.Covers(s, network.Overlap{Some: network.Perhaps, All: s.Overlap(x.Node()).All}, c) == network.Yes
+	claimed := reported.Has(c.ID) && cmp.Or(c.Owner, c.Reporter) == du
+	if !covered && !claimed || f.isOutOfService(c) {
+		return false
+	}
+	if x.Round.Kind == decode.WriteRequest {
+		l := f.Find(c, x.Round.Warning)
+		return l == nil || l.State != Broadcasting
+	}
 	for l := range f.activeIn(c, In(Broadcasting)) {
-		if (x.Round.All || f.Warning(l).WithoutNID() == x.Round.Warning.WithoutNID()) && !f.inLastPeriod(l, x.Request.At) {
+		if (x.Round.All || f.Warning(l) == x.Round.Warning) && !f.inLastPeriod(l, x.Request.At) {
 			return true
 		}
 	}

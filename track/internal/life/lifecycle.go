@@ -66,3 +66,11 @@ type cellState struct {
 }
 
 func (c *cellState) failed() bool { return c.failure > c.restart }
+
+// confirmation is the input for being listed as completed.
+func (l *Lifecycle) confirmation() Input {
+	if l.wentDown() {
+		return ListedAfterOutage
+	}
+	return ListedCompleted
+}

@@ -55,6 +55,9 @@ type repeatKey struct {
 
 func (p *past) recall(x *exchange.Exchange, targets []*network.Cell) {
 	w, m := x.Round.Warning, x.Request
+	if m.Segment > 0 { // it goes on with the request before it
+		return
+	}
 	if w.Contested {
 		p.notePlacement(x, targets)
 	}

@@ -1,11 +1,13 @@
 package life
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/ident"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
@@ -34,17 +36,48 @@ func (r *replay) onRelayResponse(x *exchange.Exchange) {
 }
 
 func (r *replay) acceptStop(x *exchange.Exchange) {
-	w, why := x.Round.Warning, causedBy(x.Answer)
+	w := x.Round.Warning
 	stoppable := In(Broadcasting, Accepted)
+	stop := func(l *Lifecycle) {
+		if r.stopReaches(x, l) {
+			r.apply(l, StopAccepted, causedBy(x.Answer))
+		}
+	}
 	for _, c := range r.stopTargets(x) {
 		if x.Round.All {
 			for l := range r.activeIn(c, stoppable) {
-				r.apply(l, StopAccepted, why)
+				stop(l)
 			}
 		} else if w != nil && (w.Written != nil || len(r.otherSerials(c, w, stoppable)) == 0) {
-			r.apply(r.ensure(c, w), StopAccepted, why)
+			stop(r.ensure(c, w))
 		}
 	}
+}
+
+// stopReaches reports whether a cell lies behind the relay that gets a Stop. One
+// that no relay has reported may lie behind any that accepted the write.
+func (r *replay) stopReaches(stop *exchange.Exchange, l *Lifecycle) bool {
+	c, relay := r.Cell(l), stop.Node()
+	var written []*exchange.Exchange
+	if x := cmp.Or(r.set.At(l.write), r.startedBy(l)); x != nil {
+		written = lists.Filter(lists.LastFew(x.Round.Exchanges), (*exchange.Exchange).Accepted)
+	}
+	if c.Reporter != nil {
+		// Another member of the pool can stand in, unless it has shown that its cells are others.
+		wasAsked := slices.ContainsFunc(written, func(x *exchange.Exchange) bool { return x.Node() == relay })
+		return r.net.IsBehind(relay, c) || !wasAsked && !relay.HasCellsBehind()
+	}
+	return len(written) < 2 || !slices.ContainsFunc(written, func(x *exchange.Exchange) bool { return !r.isStoppedAt(x, stop) })
+}
+
+// isStoppedAt reports whether the relay of a write has accepted a Stop by the time that another does.
+func (r *replay) isStoppedAt(write, stop *exchange.Exchange) bool {
+	rounds := write.Round.Warning.RoundsBetween(network.CBC, write.Request.At, stop.Request.At)
+	return slices.ContainsFunc(append(slices.Clip(lists.LastFew(rounds)), stop.Round), func(round *exchange.Round) bool {
+		return round.Kind == decode.CancelRequest && slices.ContainsFunc(lists.LastFew(round.Exchanges), func(x *exchange.Exchange) bool {
+			return x.Node() == write.Node() && x.Accepted()
+		})
+	})
 }
 
 func (r *replay) stopTargets(x *exchange.Exchange) (targets []*network.Cell) {
@@ -67,7 +100,11 @@ func (r *replay) onWriteIndication(m *network.Message, x *exchange.Exchange) {
 		return
 	}
 	r.start(m, x, w, listed.Cells)
+	if x != nil && len(m.Cells) > 0 {
+		lists.Put(&r.indicated, x.Round, true)
+	}
 	if len(m.EmptyNodes) == 0 {
+		r.awaitBetterNews(m, x)
 		return
 	}
 	empty := EmptyNodes{Indication: m}
@@ -78,6 +115,24 @@ func (r *replay) onWriteIndication(m *network.Message, x *exchange.Exchange) {
 	}
 	r.applyAll(empty.Cells, w, LeftOut, causedBy(m))
 	r.facts.EmptyNodes = append(r.facts.EmptyNodes, empty)
+}
+
+// awaitBetterNews is for an indication without any list, which means failure in
+// all cells (TS 23.041 §9.2.20), unless another has the rest.
+func (r *replay) awaitBetterNews(m *network.Message, x *exchange.Exchange) {
+	if x == nil || !m.Lacks(decode.FieldList) || len(m.Defects) > 0 || r.net.Sight.After(m) < r.set.Timeout {
+		return
+	}
+	why := Cause{At: m.At + r.set.Timeout, Message: m.Ref}
+	r.timers.set(why.At, func() {
+		if r.indicated[x.Round] {
+			return
+		}
+		lists.Put(&r.indicated, x.Round, true)
+		empty := EmptyNodes{Indication: m, Cells: r.set.Covered(nil, x)}
+		r.applyAll(empty.Cells, x.Round.Warning, LeftOut, why)
+		r.facts.EmptyNodes = append(r.facts.EmptyNodes, empty)
+	})
 }
 
 func (r *replay) cellsOfEmptyNode(x *exchange.Exchange, id decode.Node) (own []*network.Cell, inArea network.Ternary) {
@@ -124,7 +179,32 @@ func (r *replay) cellsOfEmptyNode(x *exchange.Exchange, id decode.Node) (own []*
 func (r *replay) onStopIndication(m *network.Message, x *exchange.Exchange) {
 	r.net.Learn(m)
 	r.stop(m, x)
-	if x != nil {
-		r.noteOtherSerials(m, x)
+	if x == nil {
+		return
+	}
+	r.noteOtherSerials(m, x)
+	if len(m.EmptyNodes) > 0 && r.net.Sight.After(m) >= r.set.Timeout {
+		// Another MME's indication may yet list their cells.
+		why := Cause{At: m.At + r.set.Timeout, Message: m.Ref}
+		r.timers.set(why.At, func() { r.noteUnstopped(m, x, why) })
+	}
+}
+
+// noteUnstopped takes the base stations that answered a Stop without a list (TS 29.168 §4.3.3D.1).
+func (r *replay) noteUnstopped(m *network.Message, x *exchange.Exchange, why Cause) {
+	for _, id := range m.EmptyNodes {
+		var left []Spell
+		own, _ := id.Cells()
+		for _, c := range r.net.Cells.RelayedInRange(own) {
+			for l := range r.activeIn(c, In(Broadcasting, CancelAccepted)) {
+				meant := x.Round.All && r.set.Covers(x, c) == network.Yes || r.Warning(l) == x.Round.Warning && l.cancel >= x.Round.First().Request.Ref
+				if meant && l.start < x.Request.Ref && !r.inLastPeriod(l, m.At) && r.apply(l, CancelLeftOut, why) {
+					left = append(left, r.spell(l))
+				}
+			}
+		}
+		if len(left) > 0 {
+			r.facts.Unstopped = append(r.facts.Unstopped, Change{m, left})
+		}
 	}
 }

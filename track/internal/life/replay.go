@@ -14,6 +14,8 @@ import (
 type Story struct {
 	// Lives are as at the end, and Snapshot as at the moment asked for.
 	Lives, Snapshot *Store
+	// Cells is the snapshot with its hops joined.
+	Cells *Joined
 	Facts
 }
 
@@ -25,12 +27,15 @@ type replay struct {
 	past        past
 	outages     outages
 	forwarding  forwarding
+	links       links
 	controllers controllers
 
 	// taken has the rounds whose unheld cells a failing node has been given.
-	taken   map[*exchange.Round]bool
-	targets network.Listing
-	buffer  []*network.Cell
+	taken map[*exchange.Round]bool
+	// indicated has those for which an indication has confirmed a cell.
+	indicated map[*exchange.Round]bool
+	targets   network.Listing
+	buffer    []*network.Cell
 }
 
 // Replay goes through the messages, and takes a snapshot on its way.
@@ -40,8 +45,10 @@ func Replay(set *exchange.Set, snapshotAt int64) *Story {
 	r := &replay{Store: store, facts: &story.Facts}
 	r.past = past{Store: store, facts: r.facts}
 	r.outages = outages{Store: store, facts: r.facts, timers: &r.timers, restarted: make([]network.Ref, len(set.Net.Nodes))}
-	r.forwarding = forwarding{Store: store, facts: r.facts, restarted: r.outages.restarted}
+	r.links = links{Store: store, facts: r.facts}
+	r.forwarding = forwarding{Store: store, facts: r.facts, outages: &r.outages, links: &r.links}
 	r.controllers = controllers{replay: r}
+	r.links.watch(&r.timers)
 
 	runUntil := func(now int64) {
 		if story.Snapshot == store && snapshotAt < now {
@@ -55,6 +62,7 @@ func Replay(set *exchange.Set, snapshotAt int64) *Story {
 		r.take(m)
 	}
 	runUntil(math.MaxInt64)
+	story.Cells = join(story.Snapshot)
 	return story
 }
 
@@ -89,6 +97,8 @@ func (r *replay) take(m *network.Message) {
 		r.onError(x)
 	case decode.Setup, decode.Update:
 		r.net.Configure(m)
+	case decode.SetupResponse, decode.UpdateResponse, decode.CUUpdate, decode.CUUpdateResponse:
+		r.net.Activate(m)
 	}
 }
 

@@ -11,7 +11,10 @@ import (
 const ScheduleFields = decode.FieldPeriod | decode.FieldBroadcasts
 
 // finishOf is when a broadcast that starts now runs out, or 0 for never.
-func finishOf(x *exchange.Exchange, now int64) int64 {
+func (s *Store) finishOf(x *exchange.Exchange, now int64) int64 {
+	if x != nil && isPrimaryAlone(x.Request) {
+		return now + s.set.ReloadWindow
+	}
 	if x != nil && x.Request.Has(decode.FieldWarningPeriod) {
 		return endOfWarningPeriod(x.Request, now)
 	}
@@ -21,6 +24,15 @@ func finishOf(x *exchange.Exchange, now int64) int64 {
 	const longest = 25 * 365 * 24 * 3600
 	return now + min(x.Request.Interval().Milliseconds()*int64(x.Request.Broadcasts), longest*1e3)*1e6
 }
+
+// isPrimaryAlone knows an ETWS request without text, to which period and count
+// do not apply (TS 36.413 §8.12.1.2).
+func isPrimaryAlone(m *network.Message) bool {
+	return m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.Controls
+}
+
+// FinishOf is when the broadcast that a write asks for runs out, or 0 for never.
+func (s *Store) FinishOf(x *exchange.Exchange) int64 { return s.finishOf(x, x.Request.At) }
 
 // startedBy is the exchange behind a lifecycle's latest time on air, or nil.
 func (s *Store) startedBy(l *Lifecycle) *exchange.Exchange { return s.set.At(l.start) }
@@ -53,7 +65,15 @@ func (s *Store) finishTime(l *Lifecycle) int64 {
 	if m == nil {
 		return 0
 	}
-	return finishOf(s.set.Of(m), m.At)
+	return s.finishOf(s.set.Of(m), m.At)
+}
+
+// bringsNews reports whether a request adds a SIB, or a text, to what is on air.
+func (s *Store) bringsNews(l *Lifecycle, request *network.Message) bool {
+	if request.SIB != 0 {
+		return l.sibs&exchange.SIBOf(request) == 0
+	}
+	return request.Has(decode.FieldContents) && s.scheduledBy(l) != nil && isPrimaryAlone(s.scheduledBy(l))
 }
 
 // takeSchedule reports whether the period and count of a request now hold, once
@@ -75,7 +95,11 @@ func (s *Store) takeSchedule(l *Lifecycle, request, confirmation *network.Messag
 
 func (s *Store) inLastPeriod(l *Lifecycle, now int64) bool {
 	finish := s.finishTime(l)
-	return finish != 0 && now >= finish-int64(s.scheduledBy(l).Interval())
+	if finish == 0 {
+		return false
+	}
+	request := s.set.Of(s.timedBy(l)).Request
+	return isPrimaryAlone(request) || now >= finish-int64(request.Interval())
 }
 
 // Spell is a warning's latest time on air in a cell, as it stood at some moment.

@@ -20,14 +20,26 @@ func (r *replay) awaitAnswer(x *exchange.Exchange) {
 		on = CancelUnanswered
 	}
 	r.timers.set(why.At, func() {
-		silence := Silence{Exchange: x}
+		m := x.Request
+		silence := Silence{Exchange: x, View: r.net.Sight.Of(m.Link.Upward(), m.Time, m.Time+r.set.Timeout)}
 		for _, l := range r.waitingFor(x, why.At) {
 			if r.apply(l, on, why) {
 				silence.Cells = append(silence.Cells, r.Cell(l))
 			}
 		}
+		if d, down := r.net.Sight.Down(m.Link, m.Time, m.Time+r.set.Timeout); down && !x.Round.IsProbe() {
+			silence.Cut = r.links.noteDue(d, x, silence.Cells, !r.tookAnotherWay(x))
+			r.outages.owe(x.Node(), x)
+		}
 		r.facts.Silences = append(r.facts.Silences, silence)
 	})
+}
+
+func (r *replay) tookAnotherWay(x *exchange.Exchange) bool {
+	if x.Request.Link.Cells == network.Relayed {
+		return x.Round.Accepted()
+	}
+	return slices.ContainsFunc(r.set.Parallel(x), func(other *exchange.Exchange) bool { return other.Answer != nil })
 }
 
 // waitingFor gives the lifecycles whose state hangs on an answer that is overdue now.
@@ -73,7 +85,7 @@ func (r *replay) refuse(x *exchange.Exchange) {
 func (r *replay) closeLater(round *exchange.Round) {
 	ownership, last := round.Traits().Cells, round.Last().Request
 	sharedList := ownership == network.Picked && round.Scope.IsList()
-	if ownership == network.Addressed || !sharedList && len(r.net.Inventory.Entries) == 0 {
+	if ownership == network.Addressed || ownership == network.Relayed && len(r.net.Inventory.Entries) == 0 {
 		return
 	}
 	closing := last.At + r.set.Timeout
@@ -86,6 +98,9 @@ func (r *replay) closeLater(round *exchange.Round) {
 	r.timers.set(why.At+1, func() {
 		if sharedList && r.net.Sight.After(last) >= r.set.Timeout {
 			r.settleUnclaimed(round, why)
+		}
+		if ownership == network.Picked {
+			r.forwarding.sideways(round)
 		}
 		r.addAbsentees(round, why)
 	})
@@ -130,7 +145,7 @@ func (r *replay) addAbsentees(round *exchange.Round, why Cause) {
 
 func (s *Store) hasRow(e *network.Entry, w *exchange.Warning) bool {
 	for h := range network.Hops {
-		l := s.Find(s.net.Cells.Find(network.CellKey{ID: e.Cell, NID: e.NID, Hop: h}), w)
+		l := s.Find(s.net.Cells.OnHop(e.Cell, e.NID, h), w)
 		if l != nil && l.State != Unseen {
 			return true
 		}

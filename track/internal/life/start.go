@@ -10,10 +10,9 @@ import (
 // The exchange is nil if the request was not captured.
 func (r *replay) start(m *network.Message, x *exchange.Exchange, w *exchange.Warning, listed []*network.Cell) {
 	r.noteSurplus(m, x, w)
-	finish := finishOf(x, m.At)
+	finish := r.finishOf(x, m.At)
 	var ending []*Lifecycle
 	var replaced []Spell
-	var fresh []*network.Cell
 	for _, c := range listed {
 		l := r.ensure(c, w)
 		if l.State == Finished && x != nil && r.startedBy(l) != nil && r.startedBy(l).Round == x.Round {
@@ -24,13 +23,12 @@ func (r *replay) start(m *network.Message, x *exchange.Exchange, w *exchange.War
 			l.sibs = 0
 			l.set(isRetimed, false)
 			r.state(c).failure = 0
-			fresh = r.forwarding.collect(fresh, c)
 		}
 		if x == nil {
 			r.confirm(l, m)
 			continue
 		}
-		news := !running || x.Request.SIB != 0 && l.sibs&exchange.SIBOf(x.Request) == 0
+		news := !running || r.bringsNews(l, x.Request)
 		if news && x.Request.Lacks(decode.FieldConcurrent) {
 			replaced = r.replaceOthers(replaced, l, m, x)
 		}
@@ -46,25 +44,22 @@ func (r *replay) start(m *network.Message, x *exchange.Exchange, w *exchange.War
 	if len(replaced) > 0 {
 		r.facts.Replacements = append(r.facts.Replacements, Change{m, replaced})
 	}
-	r.forwarding.toDUs(x, fresh)
 }
 
-func (r *replay) confirm(l *Lifecycle, m *network.Message) {
-	if l.wentDown() {
-		r.apply(l, ListedAfterOutage, causedBy(m))
-	} else {
-		r.apply(l, ListedCompleted, causedBy(m))
-	}
-}
+func (r *replay) confirm(l *Lifecycle, m *network.Message) { r.apply(l, l.confirmation(), causedBy(m)) }
 
 func (r *replay) finishLater(lives []*Lifecycle, why Cause) {
 	if len(lives) == 0 || why.At > r.net.Sight.Summary.End {
 		return
 	}
+	on := RanOut
+	if isPrimaryAlone(r.set.At(why.Message).Request) {
+		on = PrimaryOver
+	}
 	r.timers.set(why.At, func() {
 		for _, l := range lives {
 			if r.finishTime(l) == why.At {
-				r.apply(l, RanOut, why)
+				r.apply(l, on, why)
 			}
 		}
 	})

@@ -46,6 +46,8 @@ func (s *Store) apply(l *Lifecycle, on Input, why Cause) bool {
 	switch {
 	case l.State == Broadcasting, t.to == Cancelled && stillToEnd:
 		l.end, l.EndedAs = step, t.to
+	case t.to == Unknown && l.EndedAs == CancelAccepted:
+		l.EndedAs = Unknown
 	case t.to == Broadcasting:
 		s.beginSpell(l, why.Message)
 	}
@@ -91,9 +93,20 @@ func (s *Store) record(l *Lifecycle, step Step) int32 {
 
 // Events yields the timeline in order.
 func (s *Store) Events() iter.Seq2[*Step, *Lifecycle] {
+	return s.stepsWhere(func(step *Step) bool { return step.Event != Silent })
+}
+
+func (s *Store) allSteps() iter.Seq2[*Step, *Lifecycle] {
+	return s.stepsWhere(func(*Step) bool { return true })
+}
+
+func (s *Store) stepsWhere(wanted func(*Step) bool) iter.Seq2[*Step, *Lifecycle] {
 	return func(yield func(*Step, *Lifecycle) bool) {
 		for step := range s.steps.All() {
-			for number := step.first; number <= step.last && step.Event != Silent; number++ {
+			if !wanted(step) {
+				continue
+			}
+			for number := step.first; number <= step.last; number++ {
 				if !yield(step, s.lives.At(number)) {
 					return
 				}

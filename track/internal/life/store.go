@@ -3,6 +3,7 @@ package life
 import (
 	"iter"
 	"maps"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -83,7 +84,7 @@ func (s *Store) OnAir(l *Lifecycle, now int64) (total int64) {
 	if l.is(isResumed) {
 		total = s.earlier[l.number].onAir
 	}
-	return total + s.OnAirUntil(l, now) - s.Start(l).At
+	return total + max(0, s.OnAirUntil(l, now)-s.Start(l).At)
 }
 
 // OnAirUntil is the last moment up to now at which it is known to be on air.
@@ -181,18 +182,10 @@ func (s *Store) otherSerials(c *network.Cell, w *exchange.Warning, wanted StateS
 	return found
 }
 
-// SeenBelow reports whether a hop nearer the air has the same cell and warning.
-func (s *Store) SeenBelow(l *Lifecycle) bool {
-	key := s.Cell(l).Key()
-	for {
-		below, found := key.Hop.Below()
-		if !found {
-			return false
-		}
-		key.Hop = below
-		other := s.Find(s.net.Cells.Find(key), s.Warning(l))
-		if other != nil && other.State != Unseen {
-			return true
-		}
+// onAirIn gives what is on air in some cells.
+func (s *Store) onAirIn(cells []*network.Cell) (found []*Lifecycle) {
+	for _, c := range cells {
+		found = slices.AppendSeq(found, s.activeIn(c, In(Broadcasting)))
 	}
+	return found
 }

@@ -80,6 +80,10 @@ const (
 	CancelAmbiguous
 	WriteAccepted
 	StopAccepted
+	NeverAsked
+	PrimaryOver
+	LinkDown
+	BlackedOut
 	ListedReplaced
 	ListedWhileFailed
 	KeptInRestart
@@ -130,19 +134,24 @@ var transitions = []transition{
 	{Refused, In(Unseen, Pending), EventNotStarted, NotStarted},
 	{UnclaimedLeftOut, In(Pending), EventNotStarted, NotStarted},
 
+	{NeverAsked, In(Unseen), EventNotStarted, NotStarted},
+
 	{Displaced, In(Broadcasting), EventReplaced, Replaced},
 	{RanOut, In(Broadcasting), EventFinished, Finished},
+	{PrimaryOver, In(Broadcasting), EventFinished, Finished},
 	{NamedInCancel, anyState, EventCancelRequested, unchanged},
 	{ListedCancelled, anyState &^ In(Cancelled), EventCancelled, Cancelled},
 	{NamedInFailure, In(Broadcasting), EventFailed, Failed},
-	{NamedInRestart, In(Broadcasting, Failed), EventLost, Lost},
+	{NamedInRestart, In(Broadcasting, Failed, Unknown), EventLost, Lost},
 
 	{WriteUnanswered, In(Pending), EventUnconfirmed, Unknown},
 	{Unclaimed, In(Pending), EventUnconfirmed, Unknown},
 	{AbsentFromCapture, In(Unseen), EventUnconfirmed, Unknown},
 	{CancelUnanswered, In(Broadcasting), EventUnconfirmed, Unknown},
-	{CancelLeftOut, In(Broadcasting), EventUnconfirmed, Unknown},
+	{CancelLeftOut, In(Broadcasting, CancelAccepted), EventUnconfirmed, Unknown},
 	{CancelAmbiguous, In(Broadcasting), EventUnconfirmed, Unknown},
+	{LinkDown, In(Broadcasting), EventUnconfirmed, Unknown},
+	{BlackedOut, In(Broadcasting), EventUnconfirmed, Unknown},
 
 	{WriteAccepted, In(Pending), Silent, Accepted},
 	{StopAccepted, In(Unseen, Pending, Accepted, Broadcasting), Silent, CancelAccepted},
@@ -151,7 +160,6 @@ var transitions = []transition{
 	{ListedReplaced, anyState &^ In(Replaced), EventReplaced, Replaced},
 	{ListedWhileFailed, anyState, EventFailed, Failed},
 	{KeptInRestart, In(Failed, Unknown), EventReloaded, Broadcasting},
-	{NamedInRestart, In(Unknown), EventLost, Lost},
 	{ListedInReset, In(Broadcasting, Failed, Unknown), EventCancelled, Cancelled},
 	{NotHeld, In(Broadcasting), EventUnconfirmed, Unknown},
 	{PeriodOver, In(Broadcasting), EventFinished, Finished},
@@ -179,6 +187,10 @@ var inferences = [inputs]string{
 	Unclaimed:         "no node answered for the cell",
 	AbsentFromCapture: "in the area by the inventory, but nothing in the capture speaks for it",
 	CancelUnanswered:  "no response to the cancel came",
+	NeverAsked:        "its CU reports it, but sent its DU no request",
+	PrimaryOver:       "a primary notification alone has no duration, and the reload window has passed",
+	LinkDown:          "its node's last link went down",
+	BlackedOut:        "the capture has a hole that may hide its end",
 	CancelAmbiguous:   "the cancel names no warning",
 	KeptInRestart:     "the cell works again, and has kept its messages",
 	PeriodOver:        "the Warning Period has passed",

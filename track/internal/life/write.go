@@ -54,22 +54,30 @@ func (r *replay) onWriteResponse(m *network.Message, x *exchange.Exchange) {
 		return
 	}
 	r.start(m, x, w, listed.Cells)
+	r.forwarding.toDUs(x)
 	switch {
 	case x == nil:
 	case m.Lacks(decode.FieldList):
 		r.onEmptyResponse(x, w)
 	case m.Has(decode.FieldList):
-		missing := lists.Filter(r.covered(x), func(c *network.Cell) bool { return !listed.Has(c) })
+		missing := lists.Filter(r.covered(x), func(c *network.Cell) bool { return !listed.Has(c) && !r.set.IsContested(x.Round, c) })
 		r.applyAll(missing, w, LeftOut, causedBy(m))
 		if len(missing) > 0 {
-			failed := lists.Filter(missing, func(c *network.Cell) bool { return r.state(c).failed() })
+			failed := lists.Filter(missing, r.isOutOfService)
 			r.facts.Shortfalls = append(r.facts.Shortfalls, Shortfall{Exchange: x, Cells: missing, Failed: failed})
 		}
 	}
 }
 
+// isOutOfService reports whether a cell is known to be unable to broadcast, on its own hop or its DU's.
+func (s *Store) isOutOfService(c *network.Cell) bool {
+	below := s.net.Cells.OnHop(c.ID, c.NID, network.DU)
+	return c.Idle || s.state(c).failed() || below != nil && (below.Idle || s.state(below).failed())
+}
+
 func (r *replay) onEmptyResponse(x *exchange.Exchange, w *exchange.Warning) {
 	short := Shortfall{Exchange: x, Cells: r.set.Covered(nil, x)}
+	short.Failed = lists.Filter(short.Cells, r.isOutOfService)
 	r.applyAll(short.Cells, w, LeftOut, causedBy(x.Answer))
 	s, n := x.Round.Scope, x.Node()
 	switch {

@@ -27,6 +27,9 @@ func (net *Network) survey(m *Message) {
 	if m.Kind == decode.Setup {
 		n.setups = append(n.setups, m.At)
 	}
+	if m.Kind == decode.Restart {
+		n.restarts = append(n.restarts, m.At)
+	}
 	for _, area := range m.Areas {
 		if m.Link.Cells == Picked && n.everAreas.Add(area) {
 			lists.AppendTo(&net.byArea, area, n)
@@ -104,8 +107,11 @@ func (net *Network) BaseStation(id decode.Cell) *Node {
 
 // NodeWithID is the base station that a relay means by an ID, or nil.
 func (net *Network) NodeWithID(id decode.Node) *Node {
-	cells, _ := id.Cells()
-	return net.byRange[cells]
+	cells, ranged := id.Cells()
+	if !ranged {
+		return nil
+	}
+	return cmp.Or(net.byRange[cells], net.bySite[cells.First.Site().First])
 }
 
 func (net *Network) holderByID(id decode.Cell) *Node {
@@ -124,4 +130,17 @@ func (net *Network) nodeWithPrefix(id decode.Cell) *Node {
 		}
 	}
 	return nil
+}
+
+// StationOf is a base station itself, or that of a DU, or nil.
+func (net *Network) StationOf(n *Node) *Node {
+	switch {
+	case n == nil || n.IsUpper:
+		return nil
+	case n.Traits.Hop == DU && len(n.Cells) > 0:
+		return net.BaseStation(n.Cells[0].ID)
+	case n.Traits.Hop == Core:
+		return n
+	}
+	return net.NodeWithID(n.ID)
 }

@@ -85,6 +85,7 @@ func (net *Network) noteBehind(relay *Node, c *Cell) {
 	c.Owner = relay
 	if c.Reporter == nil {
 		c.Reporter = relay
+		relay.Sample = cmp.Or(relay.Sample, c.ID)
 		net.Cells.addRelayed(c)
 	} else if c.Reporter != relay {
 		c.Pooled = true
@@ -168,3 +169,6 @@ func (net *Network) owns(n *Node, c *Cell) bool {
 	}
 	return c.Reporter == nil && net.nodeWithPrefix(c.ID) == nil || net.Holder(c) == n
 }
+
+// HasCellsBehind reports whether a relay has so far been the first to report any cell.
+func (n *Node) HasCellsBehind() bool { return n.Sample != 0 }

@@ -43,8 +43,9 @@ type Node struct {
 	everAreas lists.Set[decode.Area]
 	// relays has the links of all relays on its hop, if it is one.
 	relays *[]*Link
-	setups []int64
-	label  string
+	// The times of its Setups and restarts.
+	setups, restarts []int64
+	label            string
 }
 
 // Role is what the specifications call such a node.

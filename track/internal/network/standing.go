@@ -78,12 +78,60 @@ func (l *Link) hasFallenSilent(at int64) bool {
 }
 
 // SetsUp reports whether a node sends a Setup between two times.
-func (n *Node) SetsUp(from, to int64) bool {
-	next, _ := slices.BinarySearch(n.setups, from)
-	return next < len(n.setups) && n.setups[next] <= to
+func (n *Node) SetsUp(from, to int64) bool { return anyBetween(n.setups, from, to) }
+
+// Restarts reports whether a node reports a restart between two times.
+func (n *Node) Restarts(from, to int64) bool { return anyBetween(n.restarts, from, to) }
+
+func anyBetween(times []int64, from, to int64) bool {
+	next, _ := slices.BinarySearch(times, from)
+	return next < len(times) && times[next] <= to
 }
 
-// Troubled gives the associations that were down, also those without any message.
-func (s *Sight) Troubled() []*history.Link {
-	return lists.Map(s.Summary.Troubled(), (*capture.Association).History)
+// TroubledLinks gives the links that were ever down. Those without any message
+// are in no other list, and their ends are known only by address.
+func (net *Network) TroubledLinks() (troubled []*Link) {
+	associations := net.Sight.Summary.Troubled()
+	if len(associations) == 0 {
+		return nil
+	}
+	known := map[*capture.Association]*Link{}
+	for _, l := range slices.Backward(net.Links) {
+		known[l.first.Association()] = l
+	}
+	for _, association := range associations {
+		l := known[association]
+		if l == nil {
+			l = silentLink(association.History())
+		}
+		if l != nil {
+			troubled = append(troubled, l)
+		}
+	}
+	return troubled
+}
+
+// silentLink gives nil unless the link's port tells its protocol.
+func silentLink(h *history.Link) *Link {
+	at := slices.IndexFunc(AllTraits, func(t *Traits) bool { return t.Protocol.String() == h.Protocol })
+	if at < 0 {
+		return nil
+	}
+	l := &Link{Traits: AllTraits[at], Number: -1, history: h, UpperEnd: h.Ends[0], LowerEnd: h.Ends[1]}
+	// The well-known port is the lower of the two. It is the MME's on a CBC's link too.
+	if (l.UpperEnd.Port() > l.LowerEnd.Port()) != (l.Cells == Relayed) {
+		l.UpperEnd, l.LowerEnd = l.LowerEnd, l.UpperEnd
+	}
+	l.Upper, l.Lower = &Node{Traits: l.Traits, IsUpper: true}, &Node{Traits: l.Traits}
+	l.Upper.addAddress(l.UpperEnd.Addr())
+	l.Lower.addAddress(l.LowerEnd.Addr())
+	return l
+}
+
+// IsSilent reports whether it carries no message.
+func (l *Link) IsSilent() bool { return l.first == nil }
+
+// IsConnected reports whether any link of a base station, of whichever protocol, is known to be up.
+func (s *Sight) IsConnected(n *Node, at int64) bool {
+	return len(s.Standing(n, at, 0, nil).Up) > 0 || n.Twin != nil && len(s.Standing(n.Twin, at, 0, nil).Up) > 0
 }

@@ -88,7 +88,7 @@ var AllTraits = []*Traits{
 	{Protocol: decode.F1AP, Hop: DU, UpperRole: "gNB-CU", LowerRole: "gNB-DU", Cells: Addressed, PairBy: ByTransaction, ListOptional: true, CarriesSIBs: true, Notifies: true},
 	{Protocol: decode.W1AP, Hop: DU, UpperRole: "ng-eNB-CU", LowerRole: "ng-eNB-DU", Cells: Addressed, PairBy: ByTransaction, ListOptional: true, CarriesSIBs: true, Guessed: true},
 	{Protocol: decode.CBSP, Hop: Controller, UpperRole: "CBC", LowerRole: "BSC", Cells: Addressed, Controls: true, SplitsETWS: true},
-	{Protocol: decode.SABP, Hop: Controller, UpperRole: "CBC", LowerRole: "RNC", Cells: Addressed, Controls: true},
+	{Protocol: decode.SABP, Hop: Controller, UpperRole: "CBC", LowerRole: "RNC", Cells: Addressed, Controls: true, OnDemand: true},
 }
 
 // maxProtocols sizes the tables that have a place for each protocol.

@@ -11,22 +11,22 @@ import (
 var answerRules = []*Rule{&noResponse, &slowResponse, &unexpectedResponse, &responseMismatch}
 
 var noResponse = Rule{
-	ID: "no-response", Severity: Error, Clauses: answerDue("; the time limit is pwsdump's own"),
+	ID: "no-response", Severity: Error, Prevents: true, Clauses: answerDue("; the time limit is pwsdump's own"),
 	Title:  "A request was not answered",
-	Fires:  "No response came, and the capture of that link outlasts the timeout. It is not certain where TSNs show that the capture missed packets.",
+	Fires:  "No response came, though the link was up and its capture outlasts the timeout.",
 	Effect: "Nothing shows that the warning was started, or stopped, in that node's cells.",
 	Causes: "A node that is down or overloaded, or does not support the procedure; a broken link; a capture of one direction only.",
 	Check:  "In Wireshark, see whether the node acknowledged the request in SCTP, and whether it sent an Error Indication.",
 	OnStory: func(p *Pass) {
 		for _, silence := range p.Silences {
 			m := silence.Request
-			f := p.find(m).blaming(m.Receiver()).in(silence.Cells).absent(m.Link.Upward(), m.Time, m.Time+p.Timeout)
+			if silence.Cut != nil {
+				continue
+			}
+			f := p.find(m).blaming(m.Receiver()).in(silence.Cells).given(silence.View)
 			more := ""
 			if len(silence.Cells) > 0 {
 				more = ". The state of " + p.cellWords(silence.Cells) + " is unknown"
-			}
-			if f.Uncertain {
-				more += ". TSNs show that the capture missed packets from it then, perhaps the response"
 			}
 			f.say("%s did not answer the %s in the %s that the capture went on; a response was due within %s%s",
 				m.Receiver(), p.subject(m), span(p.sight.After(m)), span(p.Timeout), more)
@@ -52,10 +52,15 @@ var slowResponse = Rule{
 	Causes: "An overloaded node; packet loss and retransmission; a node that answers only after its first broadcast.",
 	Check:  "Compare response times in the nodes view, and look for SCTP retransmissions.",
 	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
-		if x != nil && m.At-x.Request.At > p.Timeout && m.IsResponse() && !x.Mismatched {
-			p.find(m).say("%s answered the %s after %s; a response was due within %s",
-				m.Sender(), p.subject(x.Request), span(m.At-x.Request.At), span(p.Timeout))
+		if x == nil || m.At-x.Request.At <= p.Timeout || !m.IsResponse() || x.Mismatched || !p.sight.Timed(x.Request, m) {
+			return
 		}
+		f, delay := p.find(m).unexchanged(m.Link, x.Request.Time, m.Time), span(m.At-x.Request.At)
+		if _, down := p.sight.Down(m.Link, x.Request.Time, m.Time); down {
+			f.as(Info).say("%s answered the %s after %s, as its link was down meanwhile", m.Sender(), p.subject(x.Request), delay)
+			return
+		}
+		f.say("%s answered the %s after %s; a response was due within %s", m.Sender(), p.subject(x.Request), delay, span(p.Timeout))
 	},
 }
 
@@ -77,6 +82,8 @@ var unexpectedResponse = Rule{
 		case m.Link.Guessed && !m.FollowsRequests():
 			f.as(Info).doubt(true).say("%s sent a %s whose request may have been passed over, as %s's numbers were not yet learnt",
 				m.Sender(), p.subject(m), m.Protocol.Title())
+		case m.Link.Shared:
+			f.as(Info).doubt(true).say("%s sent a %s on an association that it shares, where its request cannot be told from the others'", m.Sender(), p.subject(m))
 		default:
 			f.say("%s sent a %s, but the capture has no request for it; one was due before", m.Sender(), p.subject(m))
 		}
@@ -101,7 +108,7 @@ var responseMismatch = Rule{
 		if x == nil || !x.Mismatched || m != x.Answer {
 			return
 		}
-		p.find(m).absent(m.Link.Upward(), x.Request.Time, x.Request.Time+p.Timeout).absent(m.Link.Downward(), m.Time-p.Timeout, m.Time).
+		p.find(m).unexchanged(m.Link, x.Request.Time, x.Request.Time+p.Timeout).
 			say("%s answered the %s with a response for %s; one for %s was due", m.Sender(), p.subject(x.Request), pairWords(m), pairWords(x.Request))
 	},
 }

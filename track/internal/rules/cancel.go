@@ -11,38 +11,52 @@ import (
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
-var cancelRules = []*Rule{&cancelNotConfirmed, &cancelWrongSerial, &cancelAllCount, &broadcastCount}
+var cancelRules = []*Rule{&cancelNotConfirmed, &cancelWrongSerial, &updateLeftOnAir, &cancelAllCount, &broadcastCount}
 
 var cancelClauses = Clauses{
+	decode.SBcAP: "TS 29.168 §4.3.3D.1", decode.N50: n50Notify,
 	decode.S1AP: "TS 36.413 §8.12.2.2", decode.NGAP: "TS 38.413 §8.9.2.2",
 	decode.F1AP: "TS 38.473 §8.5.2.2", decode.W1AP: likeF1,
 	decode.CBSP: "TS 23.041 §9.2.4", decode.SABP: "TS 25.419 §8.3.2, §8.3.3",
 }
 
 var cancelNotConfirmed = Rule{
-	ID: "cancel-not-confirmed", Severity: Error, Clauses: cancelClauses,
+	ID: "cancel-not-confirmed", Severity: Error, Prevents: true, PassedUp: true, Clauses: cancelClauses,
 	Title:  "A cancel was not confirmed for a cell that was on air",
-	Fires:  "A node's answers to a cancel, through all its MMEs or AMFs, leave out a cell of its own that the cancel covers and where the warning is on air. The cell becomes unknown. A warning whose request was not captured, or that is in its last period, may have run out, and is no finding.",
+	Fires:  "A node's answers to a cancel, through all its MMEs or AMFs, leave out a cell of its own that the cancel covers and where the warning is on air. The cell becomes unknown. A warning whose request was not captured, or that is in its last period, may have run out, and is no finding. A wholly empty answer is not certain, as an MME that is not tapped may have stopped it first. On a CBC's link it is the base station that a Stop indication lists as empty.",
 	Effect: "Either the cell still warns of a danger that is over, or it had stopped earlier without a word.",
 	Causes: "A cell that lost its warnings and sent no Restart Indication; a node that fails to find the warning; an answer with the list that went to an MME outside the capture.",
 	Check:  "Check with a phone or on the node whether the cell still broadcasts, and whether it was reset in between.",
 	OnStory: func(p *Pass) {
 		for _, unstopped := range p.Unstopped {
-			left := lists.Filter(unstopped.Spells, func(s life.Spell) bool { return s.Schedule != nil })
-			if len(left) == 0 {
-				continue
+			m := unstopped.Message
+			empty := len(m.Cells)+len(m.Failures) == 0 || m.IsIndication()
+			left := lists.Filter(unstopped.Spells, func(s life.Spell) bool {
+				return s.Schedule != nil && !(empty && p.Relays.StoppedAbove(s.Warning, s.Cell, m))
+			})
+			if len(left) > 0 {
+				p.reportUnstopped(m, left, empty)
 			}
-			m, x, warnings := unstopped.Message, p.Of(unstopped.Message), warningsOf(left)
-			// In a pool, the answer with the list may have taken a link that was not captured.
-			elsewhere := m.Link.Cells == network.Picked && len(p.Net.Uppers[m.Hop()]) > 1 && len(x.Copies()) < 2 && len(m.Cells) == 0
-			f := p.find(m).about(warnings...).in(cellsOf(left)).doubt(elsewhere).absent(m.Link.Upward(), left[0].Start.Time, m.Time)
-			for _, other := range x.Copies() {
-				f = f.citing(other.Request)
-			}
-			f.say("%s answered the %s without %s, where it had confirmed %s%s; each cell on air was due in the cancelled list",
-				m.Lower(), p.subject(x.Request), p.cellWords(f.Cells), some(warnings, (*exchange.Warning).String), p.causeWords(m, f.Cells))
 		}
 	},
+}
+
+func (p *Pass) reportUnstopped(m *network.Message, left []life.Spell, empty bool) {
+	x, warnings := p.Of(m), warningsOf(left)
+	f := p.find(m).about(warnings...).in(cellsOf(left)).doubt(empty).unreported(m.Link, left[0].Start.Time, m.Time)
+	if empty {
+		f = f.given(p.sight.Around(m.Lower(), false, m.Time, m.Time+p.Timeout)).given(p.sight.Around(m.Lower(), true, m.Time-p.Timeout, m.Time))
+	}
+	for _, other := range p.Parallel(x) {
+		f = f.citing(other.Request)
+	}
+	for _, id := range m.EmptyNodes {
+		if own, _ := id.Cells(); own.Has(left[0].Cell.ID) {
+			f = f.blaming(&network.Node{ID: id, Traits: m.Traits()})
+		}
+	}
+	f.say("%s answered the %s without %s, where it had confirmed %s%s; each cell on air was due in the cancelled list",
+		f.Blamed, p.subject(x.Request), f.theCells(), some(warnings, (*exchange.Warning).String), p.causeWords(m, f.Cells))
 }
 
 var cancelWrongSerial = Rule{
@@ -53,20 +67,18 @@ var cancelWrongSerial = Rule{
 	Causes: "A sender that raises the update number for the cancel, or has lost its record of the warning.",
 	Check:  "See whether a cancel with the right serial number followed.",
 	OnStory: func(p *Pass) {
-		// One request to a relay has many indications.
-		indicated := map[*exchange.Round]bool{}
 		for _, others := range p.OtherSerials {
 			x := p.Of(others.Message)
 			request, w := x.Request, x.Round.Warning
 			// Under another message code it may be a warning from before the capture.
 			unrelated := !slices.ContainsFunc(others.Spells, func(s life.Spell) bool { return sameMessageCode(s.Warning, w) })
-			if indicated[x.Round] || p.othersMayStop(request, unrelated) {
+			if p.othersMayStop(request, unrelated) {
 				continue
 			}
-			indicated[x.Round] = others.Message.IsIndication()
-			f := p.find(request).in(cellsOf(others.Spells)).citing(others.Message).doubt(unrelated)
+			f := p.findOrigin(request).in(cellsOf(others.Spells)).citing(others.Message).doubt(unrelated).
+				unexchanged(request.Link, others.Spells[0].Start.Time, request.Time)
 			f.say("%s cancelled %s, which no request in the capture wrote, and stopped nothing; %s is on air in %s, so that serial number was probably due",
-				request.Sender(), w, some(warningsOf(others.Spells), (*exchange.Warning).String), p.cellWords(f.Cells))
+				f.Blamed, w, some(warningsOf(others.Spells), (*exchange.Warning).String), f.theCells())
 		}
 	},
 }
@@ -87,8 +99,35 @@ func (p *Pass) othersMayStop(request *network.Message, mayBeOlder bool) bool {
 	return mayBeOlder && at < len(p.NamelessStops) && p.NamelessStops[at].At <= request.At+p.Timeout
 }
 
+var updateLeftOnAir = Rule{
+	ID: "update-left-on-air", Severity: Warning, Clauses: everywhere(Ours+", after TS 23.041 §9.4.1.2.1").except(decode.CBSP, decode.SABP),
+	Title:  "A cancel stopped an update, and left the version before it on air",
+	Fires:  "A cancel stops a warning, and an earlier update of it stays on air there past the reload window.",
+	Effect: "People who come into the area get the outdated text, while the sender believes the alert to be over.",
+	Causes: "A sender that takes an update to replace the version before it. Concurrent warnings run side by side, each until its own cancel.",
+	Check:  "Cancel the earlier serial number, and have the CBC stop each version when it sends the next.",
+	OnStory: func(p *Pass) {
+		for _, outlived := range p.Outlived {
+			m := outlived.Message
+			if p.Of(m) == nil {
+				continue
+			}
+			for _, w := range warningsOf(outlived.Spells) {
+				left := lists.Filter(outlived.Spells, func(s life.Spell) bool { return s.Warning == w && !p.Relays.TakenUp(w, s.Cell, s.Start, m) })
+				if len(left) == 0 {
+					continue
+				}
+				f := p.findOrigin(p.Of(m).Request).about(w).in(cellsOf(left)).citing(left[0].Start).
+					unexchanged(m.Link, left[0].Start.Time, m.Time+p.ReloadWindow)
+				f.say("%s cancelled %s, and left its earlier update %s on air in %s; a cancel for that was due too",
+					f.Blamed, p.WarningOf(m), w, f.theCells())
+			}
+		}
+	},
+}
+
 var cancelAllCount = Rule{
-	ID: "cancel-all-count", Severity: Error,
+	ID: "cancel-all-count", Severity: Error, PassedUp: true,
 	Clauses: Clauses{
 		decode.SBcAP: "TS 36.413 §8.12.2.2, whose list the MME relays", decode.N50: "TS 38.413 §8.9.2.2, whose list the AMF relays",
 		decode.S1AP: cancelClauses[decode.S1AP], decode.NGAP: cancelClauses[decode.NGAP],
@@ -105,20 +144,21 @@ var cancelAllCount = Rule{
 		}
 		counted := p.reportedCells(m, func(i int) bool { return m.Count(i) != 0 })
 		if len(counted) > 0 {
-			p.find(m).in(counted).say("%s answered a cancel-all with a number of broadcasts for %s; 0 was due", m.Sender(), p.cellWords(counted))
+			f := p.find(m).in(counted)
+			f.say("%s answered a cancel-all with a number of broadcasts for %s; 0 was due", m.Sender(), f.theCells())
 		}
 	},
 }
 
 var broadcastCount = Rule{
-	ID: "broadcast-count", Severity: Warning, Clauses: everywhere(Ours),
+	ID: "broadcast-count", Severity: Warning, PassedUp: true, Clauses: everywhere(Ours),
 	Title:  "A cell broadcast far more or less often than asked",
 	Fires:  "A cancel response's count, other than 0 or 65535, is off by more than 2 and by more than 20% from what the period and the time on air give. A count that is too high is not certain, as the warning may be older than the capture.",
 	Effect: "With too few broadcasts, people who came into the area later were warned late or not at all.",
 	Causes: "A cell that stopped early, or whose SIB schedule cannot keep the period; a node that counts pages or paging messages.",
 	Check:  "Compare with the node's other cells. If all are off by one factor, it counts in another way.",
 	OnAnswer: func(p *Pass, m *network.Message, _ *exchange.Exchange) {
-		wrong := lists.Filter(p.CountsIn(m), isMiscount)
+		wrong := lists.Filter(p.CountsIn(m), func(c life.Count) bool { return isMiscount(c) && p.sight.Timed(c.Start, m) })
 		if len(wrong) == 0 {
 			return
 		}
@@ -132,9 +172,12 @@ var broadcastCount = Rule{
 		}
 		first := wrong[0]
 		onAir := m.At - first.Start.At
-		p.find(m).about(first.Warning).in(cells).citing(first.Schedule).doubt(!tooFew).say(
-			"%s reports %s of %s where about %d were due, from %s on air at a period of %d s; the count is off in %s",
-			m.Sender(), count(int(first.Reported), "broadcast"), first.Warning, dueCount(first.Schedule, onAir), span(onAir), first.Schedule.Period, p.cellWords(cells))
+		f := p.find(m).about(first.Warning).in(cells).citing(first.Schedule).doubt(!tooFew).unreported(m.Link, first.Start.Time, m.Time)
+		if p.restartedElsewhere(cells, m, m.At-first.Start.At) {
+			return
+		}
+		f.say("%s reports %s of %s where about %d were due, from %s on air at a period of %d s; the count is off in %s",
+			m.Sender(), count(int(first.Reported), "broadcast"), first.Warning, dueCount(first.Schedule, onAir), span(onAir), first.Schedule.Period, f.theCells())
 	},
 }
 

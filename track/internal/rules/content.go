@@ -22,19 +22,19 @@ var neverBroadcast = Rule{
 		decode.CBSP: "TS 23.041 §9.3.8",
 	},
 	Title:  "Period and count forbid broadcasting the text",
-	Fires:  "The period is 0 and the count is not 1, or the count is 0 without the concurrent indicator. On F1 and W1, SIB8 and SIB12 count as having the indicator. The clauses speak of ETWS text where the indicator is absent; applying that to other warnings is ours.",
+	Fires:  "The period is 0 and the count is not 1, or an ETWS text has a count of 0 and no concurrent indicator. For other warnings, a period with a count of 0 means until further notice (TS 29.168 §4.4.5).",
 	Effect: "Nobody sees the text, although nodes may confirm it. An ETWS primary notification still goes out.",
 	Causes: "A CBC that takes a count of 0 to mean \"until cancelled\" for ETWS too, or a period left at 0.",
 	Check:  "Look at the period and count configured for this category in the CBC.",
 	OnWrite: func(p *Pass, m *network.Message) {
-		if !forbidsText(m) {
+		if !forbidsText(m) || p.inherits(m, forbidsText) {
 			return
 		}
 		due := "with a period of 0, only a count of 1 is broadcast"
 		if m.Link.Controls {
 			due = "a period of 1 or more was due"
 		} else if m.Period != 0 {
-			due = "a count of 0 means never for a warning that is not concurrent; 1 or more was due"
+			due = "for an ETWS text, a count of 0 means never; 1 or more was due"
 		}
 		p.find(m).say("%s sent a %s with period %d s and count %d, so its text is never broadcast: %s",
 			m.Sender(), p.subject(m), m.Period, m.Broadcasts, due)
@@ -47,7 +47,7 @@ func forbidsText(m *network.Message) bool {
 		return m.Has(decode.FieldContents|decode.FieldPeriod) && m.Period == 0
 	}
 	return m.Has(decode.FieldContents|life.ScheduleFields) &&
-		(m.Period == 0 && m.Broadcasts != 1 || m.Broadcasts == 0 && m.Lacks(decode.FieldConcurrent))
+		(m.Period == 0 && m.Broadcasts != 1 || m.Broadcasts == 0 && m.Lacks(decode.FieldConcurrent) && cbs.IsETWS(m.MessageID))
 }
 
 var concurrentIndicator = Rule{
@@ -62,6 +62,9 @@ var concurrentIndicator = Rule{
 		etws := cbs.IsETWS(m.MessageID)
 		switch {
 		case !m.Has(decode.FieldMessageID):
+		case p.inherits(m, func(source *network.Message) bool {
+			return source.Has(decode.FieldConcurrent) == m.Has(decode.FieldConcurrent)
+		}):
 		case etws && m.Has(decode.FieldConcurrent):
 			p.find(m).say("%s sent a %s with the Concurrent Warning Message Indicator; for ETWS none was due", m.Sender(), p.subject(m))
 		case !etws && m.Lacks(decode.FieldConcurrent):
@@ -91,12 +94,13 @@ var warningDisplaced = Rule{
 			if len(others) == 0 {
 				continue
 			}
-			f := p.find(x.Request).in(cellsOf(others)).citing(replacement.Message)
+			m := replacement.Message
+			f := p.findOrigin(x.Request).in(cellsOf(others)).citing(m).unexchanged(m.Link, others[0].Start.Time, m.Time)
 			if cbs.IsETWS(newcomer.ID) && !slices.ContainsFunc(others, func(s life.Spell) bool { return !cbs.IsETWS(s.Warning.ID) }) {
 				f = f.as(Info)
 			}
 			f.say("%s sent %s, which does not run beside other warnings and replaced %s in %s; no cancel had ended that",
-				x.Request.Sender(), newcomer, some(warningsOf(others), (*exchange.Warning).String), p.cellWords(f.Cells))
+				f.Blamed, newcomer, some(warningsOf(others), (*exchange.Warning).String), f.theCells())
 		}
 	},
 }
@@ -114,7 +118,7 @@ var emptyWarning = Rule{
 	Causes: "An alert without text in the language or length that the CBC picks; a relay that drops the contents.",
 	Check:  "Compare with the hop above, and with the alert as it reached the CBC.",
 	OnWrite: func(p *Pass, m *network.Message) {
-		if isEmpty(m) {
+		if isEmpty(m) && !p.inherits(m, isEmpty) {
 			p.find(m).say("%s sent a %s with neither Warning Type nor Warning Message Contents; at least one was due", m.Sender(), p.subject(m))
 		}
 	},
@@ -138,6 +142,9 @@ var malformedContent = Rule{
 	Check:  "See the fault with -V. If the hop above has the same bytes, the CBC made them.",
 	OnFlawed: func(p *Pass, m *network.Message) {
 		faults := defectWords(m, decode.MalformedContent)
+		if p.inherits(m, func(source *network.Message) bool { return defectWords(source, decode.MalformedContent) != "" }) {
+			return
+		}
 		if faults != "" && m.Text != "" {
 			faults += ". What can be read: " + quote(m.Text, "")
 		}

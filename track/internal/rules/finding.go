@@ -1,14 +1,10 @@
 package rules
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
-	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
@@ -18,13 +14,25 @@ type Finding struct {
 	Severity  Severity
 	Uncertain bool
 	Summary   string
-	// Message is where it shows. It is nil for damage to a file.
+	// Message is where it shows. It is nil for damage to a file, and for a link.
 	Message  *network.Message
 	Place    Place
 	Blamed   *network.Node
 	Warning  *exchange.Warning
 	Cells    []*network.Cell
 	Evidence []*network.Message
+	// Link is the one on which it shows, or nil.
+	Link *network.Link
+
+	// The summary is worded last, as folding adds cells and nodes.
+	format string
+	args   []any
+	// receivers counts the further nodes that got the same faulty request.
+	receivers int
+	// below is set if it is about the hop under its message's.
+	below bool
+	// until is when its cause ended, if that lasted.
+	until int64
 }
 
 // Place is a packet, and its time.
@@ -40,12 +48,16 @@ type draft struct {
 	*Finding
 	// topic, if set, is told of only once.
 	topic any
+	// variant keeps it from being folded into a finding of another.
+	variant string
+	// view is the worst that the tap had of what it takes to be absent.
+	view network.View
 }
 
 // find starts a finding against the sender of m. Nothing is recorded until say.
 func (p *Pass) find(m *network.Message) draft {
 	f := p.findAt(Place{m.File, m.Frame, m.At}).blaming(m.Sender())
-	f.Message = m
+	f.Message, f.Link = m, m.Link
 	x := p.Of(m)
 	if x == nil || !x.Round.All {
 		f.Warning = p.WarningOf(m)
@@ -56,6 +68,13 @@ func (p *Pass) find(m *network.Message) draft {
 // findAt starts a finding at a packet that holds no message.
 func (p *Pass) findAt(place Place) draft {
 	return draft{p: p, Finding: &Finding{Rule: p.rule, Severity: p.rule.Severity, Place: place}}
+}
+
+// findOn starts a finding about a link, under the name of its lower end.
+func (p *Pass) findOn(l *network.Link, place Place) draft {
+	f := p.findAt(place).blaming(l.Lower)
+	f.Link = l
+	return f
 }
 
 // once drops the finding if the rule has told of the same topic before.
@@ -93,11 +112,57 @@ func (d draft) doubt(when bool) draft {
 	return d
 }
 
-// absent says that the finding rests on no message having taken a way between
-// two times. It is the one place where what the tap saw rates a finding.
-func (d draft) absent(way network.Way, from, to int64) draft {
-	return d.doubt(d.p.sight.Missed(way, from, to))
+// given says that the finding rests on a message being absent from what the tap
+// had some view of.
+func (d draft) given(view network.View) draft {
+	d.view = d.view.Worse(view)
+	return d
 }
+
+// absent is given for a message on one way between two times.
+func (d draft) absent(way network.Way, from, to int64) draft {
+	return d.given(d.p.sight.Of(way, from, to))
+}
+
+// unreported is absent for a report from below, which may take any link of its node.
+func (d draft) unreported(l *network.Link, from, to int64) draft {
+	return d.absent(l.Upward(), from, to).given(d.p.sight.Around(l.Lower, false, from, to))
+}
+
+// unexchanged is absent for a request with its answer, of which either would tell.
+func (d draft) unexchanged(l *network.Link, from, to int64) draft {
+	down, up := d.p.sight.Of(l.Downward(), from, to), d.p.sight.Of(l.Upward(), from, to)
+	if up.Quality < down.Quality {
+		return d.given(up)
+	}
+	return d.given(down)
+}
+
+// rate is the one place where what the tap saw rates a finding. It gives the words for that.
+func (d draft) rate() string {
+	if d.view.Quality == network.SawAll || d.Severity == Info {
+		d.doubt(d.view.Hides())
+		return ""
+	}
+	d.Uncertain = true
+	switch d.view.Quality {
+	case network.Unproven:
+		return ". The tap may have lost a message unnoticed"
+	case network.Unwatched:
+		d.Severity = Info
+		return ". The capture does not cover all of that time, so nobody is blamed"
+	}
+	d.Severity = Info
+	d.p.ledger.holes = append(d.p.ledger.holes, d.view)
+	return ". The capture has a hole there that may explain it, so nobody is blamed"
+}
+
+// theCells words the finding's cells as they will be in the end.
+func (d draft) theCells() fmt.Stringer { return cellsIn(d) }
+
+type cellsIn draft
+
+func (d cellsIn) String() string { return d.p.cellWords(d.Cells) }
 
 // citing adds messages as evidence, each with its request or answer.
 func (d draft) citing(messages ...*network.Message) draft {
@@ -113,76 +178,21 @@ func (d draft) citing(messages ...*network.Message) draft {
 
 // say records the finding.
 func (d draft) say(format string, args ...any) {
-	if d.p.ledger.hasTold(d.Rule, d.topic) || d.p.ledger.fold(d.Finding, d.p.Of(d.Message)) {
-		return
+	d.format, d.args = format+d.rate(), args
+	if !d.p.ledger.hasTold(d.Rule, d.topic) && !d.p.fold(d) {
+		d.p.ledger.findings = append(d.p.ledger.findings, d.Finding)
 	}
-	d.Summary = fmt.Sprintf(format, args...)
+}
+
+func (f *Finding) word() {
+	f.Summary = fmt.Sprintf(f.format, f.args...)
+	if f.receivers > 0 {
+		f.Summary += fmt.Sprintf(". The same holds for %s", count(f.receivers, "more node"))
+	}
 	// A node's ID or a file's name keeps its case.
-	word, _, _ := strings.Cut(d.Summary, " ")
+	word, _, _ := strings.Cut(f.Summary, " ")
 	if word == "the" || word == "a" || word == "an" {
-		d.Summary = strings.ToUpper(word[:1]) + d.Summary[1:]
+		f.Summary = strings.ToUpper(word[:1]) + f.Summary[1:]
 	}
-	d.p.ledger.findings = append(d.p.ledger.findings, d.Finding)
-}
-
-// ledger collects the findings of all rules.
-type ledger struct {
-	findings []*Finding
-	// first finds what is already reported of the same request through another link.
-	first map[foldKey]*Finding
-	told  map[topicKey]bool
-}
-
-type topicKey struct {
-	rule  *Rule
-	topic any
-}
-
-func (l *ledger) hasTold(rule *Rule, topic any) bool {
-	if topic == nil {
-		return false
-	}
-	told := l.told[topicKey{rule, topic}]
-	lists.Put(&l.told, topicKey{rule, topic}, true)
-	return told
-}
-
-type foldKey struct {
-	rule     *Rule
-	severity Severity
-	round    *exchange.Round
-	node     *network.Node
-	body     *decode.Body
-}
-
-// fold reports whether f only added to an earlier finding. One cause gives one
-// finding, however many links of a pool brought the request.
-func (l *ledger) fold(f *Finding, x *exchange.Exchange) bool {
-	if x == nil || len(x.Copies()) < 2 {
-		return false
-	}
-	key := foldKey{rule: f.Rule, severity: f.Severity, round: x.Round, node: x.Node()}
-	if f.Blamed != x.Node() {
-		key.body = x.Request.Body
-	}
-	first := l.first[key]
-	if first == nil || slices.Contains(first.Evidence, f.Message) {
-		lists.Put(&l.first, key, f)
-		return false
-	}
-	first.Evidence = append(first.Evidence, f.Evidence...)
-	first.Cells = network.Distinct(append(first.Cells, f.Cells...))
-	first.Uncertain = first.Uncertain && f.Uncertain
-	return true
-}
-
-func (l *ledger) ordered() []*Finding {
-	for _, f := range l.findings {
-		slices.SortFunc(f.Evidence, func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) })
-		f.Evidence = slices.Compact(f.Evidence)
-	}
-	slices.SortStableFunc(l.findings, func(x, y *Finding) int {
-		return cmp.Or(cmp.Compare(x.Place.At, y.Place.At), cmp.Compare(x.Place.File, y.Place.File), cmp.Compare(x.Place.Frame, y.Place.Frame))
-	})
-	return l.findings
+	f.args = nil
 }

@@ -23,19 +23,16 @@ type Pass struct {
 // Judge runs the rules, and returns their findings by time.
 func Judge(set *exchange.Set, story *life.Story, disabled []string) []*Finding {
 	var found ledger
-	var passes []*Pass
-	for _, rule := range All {
-		if !slices.Contains(disabled, rule.ID) {
-			passes = append(passes, &Pass{set, story, &set.Net.Sight, rule, &found})
-		}
-	}
+	// A disabled rule runs too, or what it explains would be laid at another node's door.
+	passes := lists.Map(All, func(rule *Rule) *Pass { return &Pass{set, story, &set.Net.Sight, rule, &found} })
 	judgeMessages(set, passes)
 	for _, p := range passes {
 		if p.rule.OnStory != nil {
 			p.rule.OnStory(p)
 		}
 	}
-	return found.ordered()
+	found.findings = slices.DeleteFunc(dropEchoes(set, found.findings), func(f *Finding) bool { return slices.Contains(disabled, f.Rule.ID) })
+	return found.close()
 }
 
 // judgeMessages goes through the messages once for all rules, as there can be millions.
@@ -104,4 +101,13 @@ func (p *Pass) reportedCells(m *network.Message, pick func(place int) bool) (cel
 		}
 	}
 	return cells
+}
+
+// restartedElsewhere reports whether another hop shows one of some cells to restart in a span before m.
+func (p *Pass) restartedElsewhere(cells []*network.Cell, m *network.Message, before int64) bool {
+	return slices.ContainsFunc(cells, func(c *network.Cell) bool {
+		own := func(restart *network.Message) bool { return restart.Hop() == m.Hop() }
+		restarts := p.Relays.Restarts(c.ID, m, before, network.Jitter)
+		return len(restarts) > 0 && !slices.ContainsFunc(restarts, own)
+	})
 }

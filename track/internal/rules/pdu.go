@@ -14,9 +14,9 @@ import (
 var pduRules = []*Rule{&errorIndication, &malformedPDU, &missingMandatoryIE, &duplicateIE, &ieOrder, &unknownIE}
 
 var errorIndication = Rule{
-	ID: "error-indication", Severity: Error, Clauses: errorHandling("10.2 to §10.4", "4.3.3B, §4.5"),
+	ID: "error-indication", Severity: Error, Prevents: true, Clauses: errorHandling("10.2 to §10.4", "4.3.3B, §4.5"),
 	Title:  "A node reported an error in a warning message",
-	Fires:  "An Error Indication names a warning procedure; it refuses the open request (on F1, by Transaction ID). A warning where nothing is refused, and for Criticality Diagnostics in a response.",
+	Fires:  "An Error Indication names a warning procedure, or has only a protocol cause and stands in for the answer to the one open request; it refuses the open request (on F1, by Transaction ID). A warning where nothing is refused, and for Criticality Diagnostics in a response.",
 	Effect: "A refused write is not broadcast by that node, and a refused cancel stops nothing.",
 	Causes: "An IE that the node's release does not know, such as the concurrent indicator or the NID; a faulty request; a node that is not ready.",
 	Check:  "Read the cause and the IEs that it names, and look for findings on the request itself. The fault may lie with either end.",
@@ -26,7 +26,7 @@ var errorIndication = Rule{
 			p.find(m).as(Warning).say("%s went on, but its %s reports a fault in the request: %s",
 				m.Sender(), p.subject(m), cmp.Or(m.Diagnostics.Words, "no details"))
 		}
-		if m.Kind != decode.ErrorIndication || !m.Diagnostics.NamesWarning && !m.Has(decode.FieldMessageID) {
+		if m.Kind != decode.ErrorIndication || x == nil && !m.Diagnostics.NamesWarning && !m.Has(decode.FieldMessageID) {
 			return
 		}
 		reason := strings.TrimSuffix(fmt.Sprintf("cause %q; %s", cmp.Or(m.Cause, "none given"), m.Diagnostics.Words), "; ")
@@ -34,7 +34,8 @@ var errorIndication = Rule{
 			p.find(m).as(Warning).say("%s sent an Error Indication (%s) that refuses no request in the capture", m.Sender(), reason)
 			return
 		}
-		p.find(m).in(p.Refusals[m]).say("%s refused the %s with an Error Indication (%s); a response was due%s",
+		f := p.find(m).in(p.Refusals[m]).doubt(!m.Diagnostics.NamesWarning && !m.Has(decode.FieldMessageID))
+		f.say("%s refused the %s with an Error Indication (%s); a response was due%s",
 			m.Sender(), p.subject(x.Request), reason, p.refusedWords(m))
 	},
 }
@@ -121,6 +122,7 @@ func (p *Pass) sayDefects(f draft, faults string) {
 		return
 	}
 	m := f.Message
+	f.variant = faults
 	// Where the encoding is guessed, a fault in it may be ours.
 	f.doubt(m.Link.Guessed).say("%s sent a %s in which %s", m.Sender(), p.subject(m), faults)
 }

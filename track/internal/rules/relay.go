@@ -2,6 +2,7 @@ package rules
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"sort"
 	"time"
@@ -16,24 +17,24 @@ import (
 var relayRules = []*Rule{&notForwarded, &changedInRelay, &overstatedCompletion, &clockSkew}
 
 var notForwarded = Rule{
-	ID: "not-forwarded", Severity: Error,
+	ID: "not-forwarded", Severity: Error, Prevents: true,
 	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2", decode.N50: n50Transfer, decode.NGAP: Ours + ", after " + ngapWrite + ", §8.9.2.2"},
 	Title:   "A request was accepted and not passed on",
-	Fires:   "A write or cancel that is no repeat is accepted on one hop and absent from the next, where the capture shows a connected node of that area and outlasts the timeout. For a CU, accepted means that it reported the DU's cells upward.",
+	Fires:   "A write or cancel that is no repeat is accepted on one hop and absent from the next, where the capture shows a connected node of that area behind that very relay, and no hop confirms its cells. Info where neither an address nor an earlier request shows that the node is behind that relay. For a CU, accepted means answered.",
 	Effect:  "The sender believes that it is done, but the warning is not started, or not stopped, at these nodes.",
 	Causes:  "An MME whose map of tracking areas is wrong; a CU that answers without asking its DUs; a path that the tap does not see.",
 	Check:   "Make sure that the capture has all links of these nodes, then read the relay's log for that moment.",
 	OnStory: func(p *Pass) {
-		for _, skipped := range p.Skipped {
-			m := skipped.Request
-			f := p.find(m).blaming(m.Receiver()).in(skipped.Cells).doubt(len(p.Relays.Skews) > 0)
-			var nodes []*network.Node
-			for _, l := range skipped.Links {
-				nodes = append(nodes, l.Lower)
-				f = f.absent(l.Downward(), m.Time, m.Time+p.Timeout)
+		for _, group := range p.passedOver(false) {
+			m, below := group[0].Request, group[0].Target.Traits.Protocol.Title()
+			f := p.findPassedOver(group).blaming(m.Receiver())
+			if group[0].Untied {
+				f.as(Info).doubt(true).say("%s accepted the %s, and none followed on %s to %s, connected and in the area; but nothing shows that %s is that relay",
+					m.Receiver(), p.subject(m), below, targetWords(group), group[0].Up[0].Upper)
+				continue
 			}
 			f.say("%s accepted the %s, but none followed on %s to %s, connected and in the area; it was due to be passed on",
-				m.Receiver(), p.subject(m), skipped.Links[0].Protocol.Title(), some(slices.Compact(nodes), (*network.Node).String))
+				m.Receiver(), p.subject(m), below, targetWords(group))
 		}
 	},
 }
@@ -53,36 +54,31 @@ var changedInRelay = Rule{
 		if !p.Net.HasRelays() {
 			return
 		}
-		var namesakes map[exchange.WarningKey][]*exchange.Warning
-		for _, w := range p.Warnings {
-			lists.AppendTo(&namesakes, w.WithoutNID(), w)
-		}
-		for _, m := range p.Net.Messages {
-			_, relayed := m.Hop().Above()
-			if !m.IsRequest() || !relayed || p.Of(m).Round.Warning == nil {
+		for x := range p.All() {
+			source, changed := p.changedFrom(x)
+			if source == nil {
 				continue
 			}
-			source, changed := p.changedFrom(p.Of(m), namesakes[p.Of(m).Round.Warning.WithoutNID()])
-			if source != nil {
-				p.find(m).citing(source).say("%s passed the %s on with %s; the same was due",
-					m.Sender(), p.subject(m), p.contrast(m, source, changed, "where "+source.Protocol.Title()+" had"))
-			}
+			// Its true source may be one that was not captured.
+			m := x.Request
+			f := p.find(m).citing(source).given(p.sight.Around(source.Lower(), true, source.Time, p.Relays.On(source.Link, m)))
+			f.say("%s passed the %s on with %s; the same was due",
+				m.Sender(), p.subject(m), p.contrast(m, source, changed, "where "+source.Protocol.Title()+" had"))
 		}
 	},
 }
 
 // changedFrom gives a request's nearest source, if it differs from all that it may stem from.
-func (p *Pass) changedFrom(x *exchange.Exchange, namesakes []*exchange.Warning) (source *network.Message, changed decode.Field) {
-	for _, w := range namesakes {
-		uppers, near := p.Relays.Sources(x.Request, w)
-		for _, upper := range uppers {
-			different := changes(upper, x, near)
-			if different == 0 {
-				return nil, 0
-			}
-			if source == nil {
-				source, changed = upper.Request, different
-			}
+func (p *Pass) changedFrom(x *exchange.Exchange) (source *network.Message, changed decode.Field) {
+	uppers, near := p.Relays.Sources(x)
+	for _, upper := range uppers {
+		different := changes(upper, x, near)
+		if different == 0 {
+			return nil, 0
+		}
+		mayBe := x.Request.Hop() != network.Core || p.Relays.MayBe(upper.Node(), x.Request.Link.Upper)
+		if source == nil && mayBe {
+			source, changed = upper.Request, different
 		}
 	}
 	return source, changed
@@ -175,15 +171,14 @@ func (p *Pass) answersOfFailedCells() map[*life.Lifecycle][]*life.Step {
 func (p *Pass) judgeCompletion(m *network.Message, answers map[*life.Lifecycle][]*life.Step) {
 	w := p.WarningOf(m)
 	below, relayed := m.Hop().Below()
-	if w == nil || !relayed || p.Warning(w.WithoutNID()) == nil {
+	if w == nil || !relayed {
 		return
 	}
 	var first *life.Step
 	cells := p.reportedCells(m, func(i int) bool {
-		l := p.Lives.Find(p.Net.Cells.Find(network.CellKey{ID: m.Cells[i], Hop: below}), p.Warning(w.WithoutNID()))
+		l := p.Lives.Find(p.Net.Cells.OnHop(m.Cells[i], w.NID, below), w)
 		step := p.answerBehind(m, answers[l])
-		// If the capture began after the request, a cell that nobody claims may have been confirmed before.
-		if step == nil || step.Event != life.EventNotStarted || step.Input == life.UnclaimedLeftOut && p.Of(m) == nil {
+		if step == nil || !p.contradicts(step, m) {
 			return false
 		}
 		first = cmp.Or(first, step)
@@ -191,10 +186,24 @@ func (p *Pass) judgeCompletion(m *network.Message, answers map[*life.Lifecycle][
 	})
 	if first != nil {
 		answer := p.Net.Message(first.Message)
-		p.find(m).in(cells).citing(answer).doubt(first.Input.Inferred()).say(
-			"%s reports %s as started in %s, which %s did not confirm on %s; only confirmed cells were due",
-			m.Sender(), w, p.cellWords(cells), answer.Lower(), answer.Protocol.Title())
+		f := p.find(m).in(cells).citing(answer).doubt(first.Input.Inferred()).given(p.sight.Around(answer.Lower(), false, answer.Time-p.Timeout, answer.Time+p.Timeout))
+		f.say("%s reports %s as started in %s, which %s did not confirm on %s; only confirmed cells were due",
+			m.Sender(), w, f.theCells(), answer.Lower(), answer.Protocol.Title())
 	}
+}
+
+// contradicts reports whether a step on the hop below says that a reported cell did not start.
+func (p *Pass) contradicts(step *life.Step, report *network.Message) bool {
+	answer := p.Net.Message(step.Message)
+	switch {
+	case step.Event != life.EventNotStarted || step.Input == life.NeverAsked: // which is not-forwarded
+		return false
+	case step.Input == life.UnclaimedLeftOut && p.Of(report) == nil: // it may have been confirmed before the capture
+		return false
+	case report.Link.Cells == network.Relayed: // another member of the pool may have had more luck
+		return p.Relays.MayBe(report.Lower(), answer.Link.Upper)
+	}
+	return !answer.IsResponse() || !answer.Link.ListOptional || !answer.Lacks(decode.FieldList)
 }
 
 // answerBehind picks, from the answers for one cell, the one that a report relays.
@@ -203,20 +212,22 @@ func (p *Pass) answerBehind(report *network.Message, answers []*life.Step) *life
 		return nil
 	}
 	succeeded := func(s *life.Step) bool { return s.Event != life.EventNotStarted }
-	if !p.sight.SameClock(report, p.Net.Message(answers[0].Message).Link) {
+	below := p.Net.Message(answers[0].Message).Link
+	if p.Relays.Unsure(below) {
 		// With two clocks, any success may be the one.
 		return answers[max(0, slices.IndexFunc(answers, succeeded))]
 	}
-	after := sort.Search(len(answers), func(i int) bool { return answers[i].At > report.At })
-	stale := after == 0 || p.Of(report) != nil && answers[after-1].At < p.Of(report).Request.At
+	at := p.Relays.On(below, report)
+	after := sort.Search(len(answers), func(i int) bool { return answers[i].At > at })
+	stale := after == 0 || p.Of(report) != nil && answers[after-1].At < p.Relays.On(below, p.Of(report).Request)-network.Jitter
 	// A relay may report before the answer from below is in.
 	if after < len(answers) {
-		later := answers[after].At - report.At
-		if stale && later <= p.Timeout || succeeded(answers[after]) && later <= exchange.Jitter {
+		later := answers[after].At - at
+		if stale && later <= p.Timeout || succeeded(answers[after]) && later <= network.Jitter {
 			return answers[after]
 		}
 	}
-	if after == 0 {
+	if stale {
 		return nil
 	}
 	return answers[after-1]
@@ -224,8 +235,8 @@ func (p *Pass) answerBehind(report *network.Message, answers []*life.Step) *life
 
 var clockSkew = Rule{
 	ID: "clock-skew", Severity: Info, Clauses: everywhere(Ours).except(decode.CBSP, decode.SABP),
-	Title:  "The clocks of two captures differ",
-	Fires:  "Across two files, a message comes before the one that caused it. The finding gives the least shift that puts them in order. No node is blamed.",
+	Title:  "The clocks of two taps differ",
+	Fires:  "On two hops, a message comes before the one that caused it. Where the hops are in two files, the finding gives the least shift that puts them in order. No node is blamed.",
 	Effect: "None on the network. Delays between hops in the report are wrong by the difference.",
 	Causes: "Taps without a common time source, or one that writes local time.",
 	Check:  "Run again with the --shift that the finding gives.",
@@ -238,9 +249,12 @@ var clockSkew = Rule{
 				effect, cause = s.Upper, s.Lower
 				shift -= 2 * time.Millisecond
 			}
-			p.find(effect).blaming(nil).citing(cause).doubt(true).say(
-				"the %s in %s comes %s before the %s in %s that caused it, so the clocks differ; try --shift %s=%s",
-				p.subject(effect), name(effect), span(cause.At-effect.At), cause.Protocol.Title()+" message", name(cause), name(s.Lower), shift)
+			advice := fmt.Sprintf("try --shift %s=%s", name(s.Lower), shift)
+			if effect.File == cause.File {
+				advice = "the file seems to be merged from two taps"
+			}
+			p.find(effect).blaming(nil).citing(cause).doubt(true).say("the %s in %s comes %s before the %s in %s that caused it, so the clocks differ; %s",
+				p.subject(effect), name(effect), span(cause.At-effect.At), cause.Protocol.Title()+" message", name(cause), advice)
 		}
 	},
 }

@@ -30,11 +30,23 @@ var duplicateRequest = Rule{
 				continue
 			}
 			cells, earlier := cellsOfPriors(onAir), onAir[0].SameLink
-			p.find(m).in(cells).citing(earlier).say(
-				"%s sent %s to %s again after %s, with the same content, while it was on air in %s; one request was enough",
-				m.Sender(), rewrite.Round.Warning, m.Receiver(), span(m.At-earlier.At), p.cellWords(cells))
+			if p.restartedElsewhere(cells, m, p.ReloadWindow) {
+				continue
+			}
+			f := p.findRepeat(m, earlier).in(cells).unreported(m.Link, earlier.Time, m.Time)
+			f.say("%s sent %s to %s again after %s, with the same content, while it was on air in %s; one request was enough",
+				f.Blamed, rewrite.Round.Warning, f.Message.Receiver(), span(m.At-earlier.At), f.theCells())
 		}
 	},
+}
+
+// findRepeat blames the relay itself, unless it got the request twice too.
+func (p *Pass) findRepeat(m, earlier *network.Message) draft {
+	origin, first := p.origin(m), p.origin(earlier)
+	if origin.Hop() == first.Hop() && origin.Ref > first.Ref {
+		return p.find(origin).citing(m, earlier, first)
+	}
+	return p.find(m).citing(earlier)
 }
 
 // relaysPoolCopy reports whether a CU is passing on the copy that a second AMF
@@ -65,9 +77,9 @@ var serialReused = Rule{
 				continue
 			}
 			cells, first := cellsOfPriors(reused), reused[0]
-			p.find(m).in(cells).citing(p.Partner(first.Start)).say(
-				"%s sent %s again to %s, %s after it was %s there; phones that showed it drop it, so a new serial number was due",
-				m.Sender(), first.Warning, p.cellWords(cells), span(m.At-first.Ended), first.EndedAs)
+			f := p.findOrigin(m).in(cells).citing(p.Partner(first.Start))
+			f.say("%s sent %s again to %s, %s after it was %s there; phones that showed it drop it, so a new serial number was due",
+				f.Blamed, first.Warning, f.theCells(), span(m.At-first.Ended), first.EndedAs)
 		}
 	},
 }
@@ -84,9 +96,8 @@ var sameTextNewSerial = Rule{
 			m := rewrite.Request
 			shown := lists.Filter(rewrite.SameText, func(prior life.Prior) bool { return remembered(prior, m) })
 			if len(shown) > 0 {
-				cells := cellsOfPriors(shown)
-				p.find(m).in(cells).citing(shown[0].Start).say("%s sent %s to %s with the content of %s; phones alert again",
-					m.Sender(), rewrite.Round.Warning, p.cellWords(cells), shown[0].Warning)
+				f := p.findOrigin(m).in(cellsOfPriors(shown)).citing(shown[0].Start)
+				f.say("%s sent %s to %s with the content of %s; phones alert again", f.Blamed, rewrite.Round.Warning, f.theCells(), shown[0].Warning)
 			}
 		}
 	},
@@ -97,7 +108,8 @@ func cellsOfPriors(priors []life.Prior) []*network.Cell {
 }
 
 func sameContent(m, earlier *network.Message) bool {
-	if earlier == nil {
+	// Phones check a text apart from the primary notification before it (TS 23.041 §8.2).
+	if earlier == nil || m.Has(decode.FieldContents) && earlier.Lacks(decode.FieldContents) {
 		return false
 	}
 	shared, different := m.Compare(earlier.Body)

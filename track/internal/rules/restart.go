@@ -1,16 +1,19 @@
 package rules
 
 import (
+	"cmp"
+
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
+	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 var restartRules = []*Rule{&pwsFailure, &notReloaded, &staleReload}
 
 var pwsFailure = Rule{
-	ID: "pws-failure", Severity: Error,
+	ID: "pws-failure", Severity: Error, PassedUp: true,
 	Clauses: Clauses{
 		decode.SBcAP: "TS 29.168 §4.3.3F", decode.N50: n50Notify, decode.S1AP: "TS 36.413 §8.12.4", decode.NGAP: "TS 38.413 §8.9.4",
 		decode.F1AP: "TS 38.473 §8.5.4", decode.W1AP: likeF1,
@@ -50,29 +53,48 @@ var notReloaded = Rule{
 		decode.CBSP: "TS 23.041 §9.2.10" + ownWindow, decode.SABP: "TS 25.419 §8.7.2, TS 23.041 §9.2.10" + ownWindow,
 	},
 	Title:  "A restarted cell did not get its warning back",
-	Fires:  "A warning that a restarted cell lost, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning. On CBSP and SABP it is not certain if the RESTART opened a connection and nothing else shows the loss.",
+	Fires:  "A warning that a restarted cell lost, or missed while its link was down, and that is neither cancelled nor over, is not sent to it within the reload window. The capture must outlast the window, and have the request that started the warning. On CBSP and SABP it is not certain if the RESTART opened a connection and nothing else shows the loss.",
 	Effect: "People who come into the cell, or whose phones were off, are not warned, while the sender believes that the cell broadcasts.",
 	Causes: "A core that does not pass the Restart Indication on; a CBC without restoration; a reload through an MME outside the capture.",
-	Check:  "Follow the Restart Indication upward. Reloading is the CBC's duty, so the node named here may only be the last relay.",
+	Check:  "Reloading is the CBC's duty. The finding names the highest node that the capture shows to have been told, which may only be a relay.",
 	OnStory: func(p *Pass) {
 		for _, loss := range p.Losses {
-			restart := loss.Message
 			var byWarning map[*exchange.Warning][]life.Spell
 			for _, s := range loss.Spells {
-				lists.AppendTo(&byWarning, s.Warning, s)
+				if !p.Relays.TakenUp(s.Warning, s.Cell, cmp.Or(s.Start, s.Schedule), loss.Message) {
+					lists.AppendTo(&byWarning, s.Warning, s)
+				}
 			}
 			for _, w := range warningsOf(loss.Spells) {
-				f := p.find(restart).blaming(restart.Receiver()).about(w).in(cellsOf(byWarning[w])).citing(byWarning[w][0].Schedule)
-				f = f.doubt(p.LossIsUnproven(restart))
-				// The reload may come through any link of the node.
-				for _, l := range lists.LastFew(restart.Lower().Links) {
-					f = f.absent(l.Downward(), restart.Time, restart.Time+p.ReloadWindow)
+				if len(byWarning[w]) > 0 {
+					p.reportLoss(loss.Message, byWarning[w])
 				}
-				f.say("%s did not send %s again after %s reported the restart of %s; a reload was due within %s",
-					restart.Receiver(), w, restart.Sender(), p.cellWords(f.Cells), span(p.ReloadWindow))
 			}
 		}
 	},
+}
+
+// reportLoss blames the highest node that was told of a restart.
+func (p *Pass) reportLoss(restart *network.Message, lost []life.Spell) {
+	type topic struct {
+		restart *network.Message
+		warning *exchange.Warning
+	}
+	first, top := lost[0], restart
+	for _, other := range p.Relays.Restarts(first.Cell.ID, restart, network.Jitter, p.Timeout) {
+		if other.Hop() < top.Hop() {
+			top = other
+		}
+	}
+	from, to := top.Time, top.Time+p.ReloadWindow
+	// The reload may come through any member of a pool.
+	f := p.find(top).blaming(top.Receiver()).about(first.Warning).in(cellsOf(lost)).citing(restart, first.Schedule).once(topic{top, first.Warning}).
+		absent(top.Link.Downward(), from, to).given(p.sight.Around(top.Lower(), true, from, to)).doubt(p.LossIsUnproven(restart))
+	if first.Start != nil {
+		f = f.unexchanged(restart.Link, first.Start.Time, restart.Time)
+	}
+	f.say("%s did not send %s again after %s reported the restart of %s; a reload was due within %s",
+		top.Receiver(), first.Warning, top.Sender(), f.theCells(), span(p.ReloadWindow))
 }
 
 var staleReload = Rule{
@@ -89,9 +111,9 @@ var staleReload = Rule{
 				continue
 			}
 			m, first := rewrite.Request, stale[0]
-			f := p.find(m).in(cellsOfPriors(stale)).citing(first.Cancel, first.Restart)
+			f := p.findOrigin(m).in(cellsOfPriors(stale)).citing(first.Cancel, first.Restart).unexchanged(m.Link, first.Cancel.Time, m.Time)
 			f.say("%s sent %s to %s after a restart, although it had been cancelled there %s before; only warnings still in force were due",
-				m.Sender(), first.Warning, p.cellWords(f.Cells), span(m.At-first.Cancel.At))
+				f.Blamed, first.Warning, f.theCells(), span(m.At-first.Cancel.At))
 		}
 	},
 }

@@ -27,6 +27,9 @@ type Rule struct {
 	Severity                            Severity
 	Clauses                             Clauses
 	Title, Fires, Effect, Causes, Check string
+	// Prevents is set if a finding means that a request had no effect in its cells,
+	// and PassedUp if it is about an answer that a relay passes on.
+	Prevents, PassedUp bool
 
 	// The check is one or more of these. OnFlawed gets each warning message that
 	// has defects or was cut, OnWrite and OnCancel each request, and OnAnswer each
@@ -39,8 +42,8 @@ type Rule struct {
 	OnStory  func(*Pass)
 }
 
-// All has every rule, family by family.
-var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, captureRules, cbcRules, n50Rules, relayRules, controllerRules)
+// All has every rule, family by family. The last tells of the holes that the others met.
+var All = slices.Concat(repeatRules, coverageRules, fenceRules, contentRules, answerRules, cancelRules, sibRules, restartRules, pduRules, cbcRules, n50Rules, relayRules, controllerRules, linkRules, captureRules)
 
 // Clauses has, for each protocol to which a rule applies, the clause behind it.
 type Clauses map[decode.Protocol]string

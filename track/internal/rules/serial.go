@@ -23,12 +23,14 @@ var duplicateSerial = Rule{
 		held := claims{}
 		for _, placement := range p.Placements {
 			m, original := placement.Request, held.stake(p, placement)
-			if original == nil {
+			// Where a relay changed the first, the second is as its sender meant it.
+			if original == nil || p.wasChanged(original) || p.wasChanged(m) {
 				continue
 			}
 			_, different := m.Compare(original.Body)
-			p.find(m).in(placement.Cells).citing(original).say("%s sent %s again after %s, with %s; a new serial number was due",
-				m.Sender(), placement.Round.Warning, span(m.At-original.At), p.contrast(m, original, different, "where it first had"))
+			f := p.findOrigin(m).in(placement.Cells).citing(original)
+			f.say("%s sent %s again after %s, with %s; a new serial number was due",
+				f.Blamed, placement.Round.Warning, span(m.At-original.At), p.contrast(m, original, different, "where it first had"))
 		}
 	},
 }

@@ -77,3 +77,7 @@ func quote(text, other string) string {
 	}
 	return `"` + prefix + string(own) + suffix + `"`
 }
+
+func linkWords(l *network.Link) string {
+	return fmt.Sprintf("the %s link between %s and %s", l.Protocol.Title(), l.Upper, l.Lower)
+}
