@@ -79,7 +79,7 @@ func (cs *Clocks) compare(set *Set, confirmations map[warningOnHop][]*network.Me
 		}
 		byTap := map[history.Span][]sample{}
 		for _, w := range set.Warnings {
-			for _, s := range samplesOf(w, above, h, confirmations) {
+			for _, s := range set.samplesOf(w, above, h, confirmations) {
 				s.ahead = s.lower.At - cs.When(s.upper)
 				byTap[taps[s.lower.Link.Number]] = append(byTap[taps[s.lower.Link.Number]], s)
 			}
@@ -98,7 +98,7 @@ func (cs *Clocks) compare(set *Set, confirmations map[warningOnHop][]*network.Me
 
 // samplesOf pairs a warning's first few requests on two hops, and the first
 // confirmations of one cell.
-func samplesOf(w *Warning, above, below network.Hop, confirmations map[warningOnHop][]*network.Message) (samples []sample) {
+func (set *Set) samplesOf(w *Warning, above, below network.Hop, confirmations map[warningOnHop][]*network.Message) (samples []sample) {
 	const few = 4
 	for _, kind := range [...]decode.Kind{decode.WriteRequest, decode.CancelRequest} {
 		firsts := func(h network.Hop) (requests []*network.Message) {
@@ -113,7 +113,10 @@ func samplesOf(w *Warning, above, below network.Hop, confirmations map[warningOn
 		lowers := firsts(below)
 		for _, upper := range firsts(above) {
 			for _, lower := range lowers {
-				samples = append(samples, sample{upper: upper, lower: lower})
+				// A DU gets an area of its own.
+				if lower.Link.Cells == network.Addressed || set.Of(upper).Round.Scope.SameArea(set.Of(lower).Round.Scope) {
+					samples = append(samples, sample{upper: upper, lower: lower})
+				}
 			}
 		}
 	}

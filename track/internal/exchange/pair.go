@@ -19,6 +19,7 @@ type unpaired struct {
 func (set *Set) pair() {
 	open := make([]openRequests, len(set.Net.Links))
 	var orphans, errors []unpaired
+	var early earlyAnswers
 	for _, m := range set.Net.Messages {
 		onLink := &open[m.Link.Number]
 		switch {
@@ -26,16 +27,18 @@ func (set *Set) pair() {
 			x, _ := set.exchanges.Add()
 			x.Request = m
 			onLink.add(x)
+			early.offer(x)
 		case m.Kind == decode.ErrorIndication:
 			errors = append(errors, unpaired{m, onLink.newest})
 		case m.IsResponse():
-			if !onLink.answer(m, m.At-set.Timeout) {
+			if !onLink.answer(m, m.At-set.Timeout) && !early.yieldTo(m, set.Timeout) {
 				orphans = append(orphans, unpaired{m, onLink.newest})
+				early.await(m)
 			}
 		}
 	}
-	early := pairEarly(orphans, open)
-	orphans = slices.DeleteFunc(orphans, func(o unpaired) bool { return early[o.Message] != nil })
+	early.pairSteady(orphans, open)
+	orphans = slices.DeleteFunc(orphans, func(o unpaired) bool { return early.requests[o.Message] != nil })
 	for _, o := range errors {
 		set.pairRefusal(o)
 	}
@@ -44,43 +47,11 @@ func (set *Set) pair() {
 			set.Orphans = append(set.Orphans, o.Message)
 		}
 	}
-	if len(early) > 0 {
-		set.Net.MoveBehind(early)
+	if len(early.requests) > 0 {
+		set.Net.MoveBehind(early.requests)
 	}
 	set.newest = lists.Map(open, func(o openRequests) *Exchange { return o.newest })
 	set.indexMessages()
-}
-
-// pairEarly pairs the responses that only a clock's error puts before their
-// request: shortly before it, or by the same offset as the link's last.
-// It gives the request of each.
-func pairEarly(orphans []unpaired, open []openRequests) map[*network.Message]*network.Message {
-	early := map[*network.Message]*network.Message{}
-	marry := func(x *Exchange, m *network.Message) {
-		x.Answer = m
-		early[m] = x.Request
-	}
-	type candidate struct {
-		x      *Exchange
-		answer *network.Message
-	}
-	latest := map[*network.Link]candidate{}
-	for _, o := range orphans {
-		x := open[o.Link.Number].firstAfter(o.Message)
-		if x == nil {
-			continue
-		}
-		lead, before := x.Request.At-o.At, latest[o.Link]
-		latest[o.Link] = candidate{x, o.Message}
-		steady := before.x != nil && before.x != x && distance(before.x.Request.At-before.answer.At, lead) <= network.Jitter
-		if steady && before.x.Answer == nil {
-			marry(before.x, before.answer)
-		}
-		if steady || lead <= network.ClockError {
-			marry(x, o.Message)
-		}
-	}
-	return early
 }
 
 func distance(x, y int64) int64 { return max(x-y, y-x) }

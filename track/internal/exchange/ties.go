@@ -37,6 +37,13 @@ func (rs *Relays) Feeder(upper *network.Node, r *Round) (*Exchange, network.Tern
 	return feeder, network.Perhaps
 }
 
+// TapsAllFeeders reports whether all relays accepted a round, and are enough to
+// be all the upper nodes of the core hop.
+func (rs *Relays) TapsAllFeeders(r *Round) bool {
+	accepting := len(lists.Filter(r.Exchanges, (*Exchange).Accepted))
+	return accepting >= len(rs.set.Net.Uppers[network.Core]) && accepting == len(r.Exchanges)
+}
+
 // MayBe reports whether a relay and an upper node of the core hop can be one box.
 func (rs *Relays) MayBe(relay, upper *network.Node) bool {
 	t := rs.tieOf(upper)

@@ -24,9 +24,20 @@ type Unreached struct {
 	Cut  *Cut
 	Up   []*network.Link
 	View network.View
-	// Untied is set if nothing shows that those links are the accepting relay's.
-	Untied bool
+	// Tie says whether those links are the accepting relay's.
+	Tie Tie
 }
+
+// Tie is how far a link is known to be that of a relay on the hop above.
+type Tie uint8
+
+// The ties.
+const (
+	Tied Tie = iota
+	// Likely is for a capture that has no other relay that the link could belong to.
+	Likely
+	Untied
+)
 
 // IsSideways reports whether it is only inferred from what the target's neighbours got.
 func (u *Unreached) IsSideways() bool { return u.Request.Hop() == u.Target.Traits.Hop }
@@ -106,7 +117,13 @@ func (f *forwarding) noteBaseStation(x *exchange.Exchange, n *network.Node) {
 			u.Exchange, best = feeder, tied
 		}
 	}
-	u.Untied = best != network.Yes
+	switch {
+	case best == network.Yes:
+	case f.set.Relays.TapsAllFeeders(x.Round):
+		u.Tie = Likely
+	default:
+		u.Tie = Untied
+	}
 	f.noteBelow(u, func(l *network.Link) bool {
 		_, tied := f.set.Relays.Feeder(l.Upper, x.Round)
 		return tied == best

@@ -205,8 +205,8 @@ func (ms *misses) addUnreached(all []Unreached) {
 		switch {
 		case u.Cut != nil:
 			m.Reason, m.Certain = CutOff, u.Cut.IsCertain() && !(u.IsSideways() && u.Round.Scope.Everywhere())
-		case len(u.Up) > 0 && !u.View.Hides() && !u.Untied:
-			m.Reason, m.Certain = NotAsked, u.View.Quality == network.SawAll && !u.IsSideways()
+		case len(u.Up) > 0 && !u.View.Hides() && u.Tie != Untied:
+			m.Reason, m.Certain = NotAsked, u.View.Quality == network.SawAll && !u.IsSideways() && u.Tie == Tied
 		}
 		ms.addNode(m, u.Round.Reached, u.Cells)
 	}

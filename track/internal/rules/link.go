@@ -161,7 +161,7 @@ func (p *Pass) passedOver(sideways bool) (groups [][]*life.Unreached) {
 	type key struct {
 		x       *exchange.Exchange
 		quality network.Quality
-		untied  bool
+		tie     life.Tie
 	}
 	places := map[key]int{}
 	for i := range p.Unreached {
@@ -169,7 +169,7 @@ func (p *Pass) passedOver(sideways bool) (groups [][]*life.Unreached) {
 		if len(u.Up) == 0 || u.IsSideways() != sideways {
 			continue
 		}
-		k := key{u.Exchange, u.View.Quality, u.Untied}
+		k := key{u.Exchange, u.View.Quality, u.Tie}
 		if _, known := places[k]; !known {
 			places[k] = len(groups)
 			groups = append(groups, nil)

@@ -20,7 +20,7 @@ var notForwarded = Rule{
 	ID: "not-forwarded", Severity: Error, Prevents: true,
 	Clauses: Clauses{decode.SBcAP: "TS 29.168 §4.3.3.2, §4.3.3A.2", decode.N50: n50Transfer, decode.NGAP: Ours + ", after " + ngapWrite + ", §8.9.2.2"},
 	Title:   "A request was accepted and not passed on",
-	Fires:   "A write or cancel that is no repeat is accepted on one hop and absent from the next, where the capture shows a connected node of that area behind that very relay, and no hop confirms its cells. Info where neither an address nor an earlier request shows that the node is behind that relay. For a CU, accepted means answered.",
+	Fires:   "A write or cancel that is no repeat is accepted on one hop and absent from the next, where the capture shows a connected node of that area behind that very relay, and no hop confirms its cells. Not certain where neither an address nor another request shows that the node is behind that relay, and then info if the capture has other relays. For a CU, accepted means answered.",
 	Effect:  "The sender believes that it is done, but the warning is not started, or not stopped, at these nodes.",
 	Causes:  "An MME whose map of tracking areas is wrong; a CU that answers without asking its DUs; a path that the tap does not see.",
 	Check:   "Make sure that the capture has all links of these nodes, then read the relay's log for that moment.",
@@ -28,13 +28,15 @@ var notForwarded = Rule{
 		for _, group := range p.passedOver(false) {
 			m, below := group[0].Request, group[0].Target.Traits.Protocol.Title()
 			f := p.findPassedOver(group).blaming(m.Receiver())
-			if group[0].Untied {
-				f.as(Info).doubt(true).say("%s accepted the %s, and none followed on %s to %s, connected and in the area; but nothing shows that %s is that relay",
-					m.Receiver(), p.subject(m), below, targetWords(group), group[0].Up[0].Upper)
-				continue
+			caveat := ""
+			if group[0].Tie != life.Tied {
+				f, caveat = f.doubt(true), fmt.Sprintf(". Nothing proves that %s is that relay", group[0].Up[0].Upper)
 			}
-			f.say("%s accepted the %s, but none followed on %s to %s, connected and in the area; it was due to be passed on",
-				m.Receiver(), p.subject(m), below, targetWords(group))
+			if group[0].Tie == life.Untied {
+				f = f.as(Info)
+			}
+			f.say("%s accepted the %s, but none followed on %s to %s, connected and in the area; it was due to be passed on%s",
+				m.Receiver(), p.subject(m), below, targetWords(group), caveat)
 		}
 	},
 }
