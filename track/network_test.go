@@ -41,6 +41,7 @@ type lifeKey struct {
 
 func newNetwork(t *rapid.T) *network {
 	n := &network{Capture: synth.New(), t: t, onAir: map[lifeKey]time.Duration{}, want: map[string]string{}}
+	n.Acknowledged = true
 	n.protocol = rapid.SampledFrom(belowCBC).Draw(t, "protocol")
 	pool := 1
 	if !n.isDU() {
@@ -109,16 +110,23 @@ func (n *network) fanOut(p procedure, a synth.Alert, asked synth.Where, covered 
 			request := p.request(n.cbc[mme], a, toMME)
 			n.cbc[mme].Send(request, n.cbc[mme].Answer(request, a, 0))
 		}
+		own := func(s *site) synth.Where {
+			return keep(s.cells, func(c ident.Cell) bool { return slices.Contains(covered, c) })
+		}
+		// As a real relay does, it asks all before it hears any.
 		for _, s := range routed {
-			l, own := s.links[mme], keep(s.cells, func(c ident.Cell) bool { return slices.Contains(covered, c) })
-			l.Send(p.request(l, a, pick(n.isDU() && asked.Cells != nil, own, asked)))
+			s.links[mme].Send(p.request(s.links[mme], a, pick(n.isDU() && asked.Cells != nil, own(s), asked)))
+		}
+		for _, s := range routed {
+			l, own := s.links[mme], own(s)
 			if s.du != nil && mme == 0 {
 				s.du.Send(p.request(s.du, a, own), p.answer(s.du, own, true))
 			}
 			if asked.Areas != nil {
 				own.Areas = asked.Areas
 			}
-			if l.Send(p.answer(l, own, mme == 0)); n.cbc != nil && len(own.Cells) > 0 {
+			l.Send(p.answer(l, own, mme == 0))
+			if n.cbc != nil && len(own.Cells) > 0 {
 				n.cbc[mme].Send(p.answer(n.cbc[mme], own, mme == 0))
 			}
 		}
@@ -236,13 +244,8 @@ func TestAHealthyNetworkIsNotAccusedWhereverTheCaptureStartsAndEnds(t *testing.T
 		for range 5 {
 			x, y := rapid.SampledFrom(moments).Draw(t, "one end"), rapid.SampledFrom(moments).Draw(t, "other end")
 			report := analyse(t, n.Between(min(x, y), max(x, y)))
-			for f := range report.Findings() {
-				// A capture that starts between two nodes' copies of a list looks just like one with a dead site.
-				halfAList := !f.Certain && f.Severity == track.Warning && f.Time.Sub(synth.Start)-min(x, y) <= 10*time.Second &&
-					(f.Rule == "cell-unaccounted" || f.Rule == "missing-completed-area-list")
-				if f.Severity > track.Info && !halfAList {
-					t.Fatal(summaries(report))
-				}
+			if verdicts(report, "") != nil {
+				t.Fatal(summaries(report))
 			}
 		}
 	})

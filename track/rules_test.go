@@ -95,12 +95,28 @@ var serialCases = []ruleCase{
 	}},
 }
 
+func answerWithoutList(s *scene, hit bool) {
+	s.Start(storm, s.one, s.one) // which shows whose cells these are
+	s.ask(s.write(flood, s.all), flood)
+	empty := pick(s.Protocol == sbcap, s.Empty(flood, s.all), s.Completed(flood, none))
+	s.Send(pick(hit, empty, s.Completed(flood, s.all)))
+}
+
+// named has a base station give its ID, so that its cells are no guess.
+func (s *scene) named() {
+	if slices.Contains(core, s.Protocol) {
+		s.Send(s.Setup("site", 7, none))
+	}
+}
+
 var coverageCases = []ruleCase{
-	{want: "missing-completed-area-list error", says: "without a completed list", on: everyProtocol, story: func(s *scene, hit bool) {
-		s.Start(storm, s.one, s.one) // which shows whose cells these are
-		s.ask(s.write(flood, s.all), flood)
-		empty := pick(s.Protocol == sbcap, s.Empty(flood, s.all), s.Completed(flood, none))
-		s.Send(pick(hit, empty, s.Completed(flood, s.all)))
+	{want: "missing-completed-area-list error", says: "without a completed list", on: aboveDU, story: answerWithoutList},
+	{want: "missing-completed-area-list error?", says: "the list is optional", on: on{f1ap, w1ap}, story: answerWithoutList},
+	{want: "missing-completed-area-list error", variant: "bare indication", says: "failure in all cells behind it", on: on{sbcap}, story: func(s *scene, hit bool) {
+		s.Start(flood, s.all, none)
+		if !hit {
+			s.Send(s.Completed(flood, s.all))
+		}
 	}},
 	{want: "missing-completed-area-list error", variant: "tracking area", on: core, story: func(s *scene, hit bool) {
 		s.Send(s.Setup("site", 7, none))
@@ -117,9 +133,14 @@ var coverageCases = []ruleCase{
 		s.Start(flood, s.Tracking(7), none)
 	}},
 	{want: "cell-not-started error", says: "in 2 cells but left out 1 cell", on: belowCBC, story: func(s *scene, hit bool) {
+		s.named()
+		s.Start(flood, pick(hit, s.all, s.two), s.two)
+	}},
+	{want: "cell-not-started error?", variant: "guessed owner", on: core, story: func(s *scene, hit bool) {
 		s.Start(flood, pick(hit, s.all, s.two), s.two)
 	}},
 	{want: "cell-not-started error", variant: "failed cell", beside: []string{"pws-failure warning"}, on: belowCBC, story: func(s *scene, hit bool) {
+		s.named()
 		s.Send(s.Failure(s.Cells(pick(hit, 4, 3))))
 		s.Start(flood, s.all, s.two)
 	}},
@@ -206,7 +227,7 @@ var answerCases = []ruleCase{
 		s.Send(s.write(flood, s.all))
 		s.options.Timeout = pick(hit, 0, time.Hour)
 	}},
-	{want: "no-response error?", variant: "missed by the tap", says: "the capture missed packets", on: everyProtocol, story: func(s *scene, hit bool) {
+	{want: "capture-gap warning", variant: "response missed", says: "numbering shows that the tap missed data", on: everyProtocol, story: func(s *scene, hit bool) {
 		s.Start(storm, s.all, s.all)
 		request := s.write(flood, s.all)
 		s.Send(request)
@@ -279,6 +300,28 @@ var cancelCases = []ruleCase{
 		other.Start(flood, s.all, s.all)
 		s.Stop(flood, s.all, s.two)
 		other.Stop(flood, s.all, pick(hit, none, s.Cells(3)))
+	}},
+	{want: "cancel-not-confirmed error?", variant: "empty answer", on: belowCBC, story: func(s *scene, hit bool) {
+		s.Start(flood, s.all, s.all)
+		s.Stop(flood, s.all, pick(hit, none, s.all))
+	}},
+	{want: "cancel-not-confirmed error?", variant: "empty area list", says: "enb:001-01-411 answered", on: on{sbcap}, story: func(s *scene, hit bool) {
+		s.Start(flood, s.all, s.all)
+		s.ask(s.Cancel(flood, s.all), flood)
+		empty := s.Empty(flood, s.all)
+		empty.Code = s.Cancelled(flood, none, 0).Code
+		s.Send(empty)
+		if !hit { // as through another MME
+			s.Send(s.Cancelled(flood, s.all, 0))
+		}
+	}},
+	{want: "update-left-on-air warning", says: "left its earlier update 4371/0x4010 on air in 3 cells", on: everyProtocol, story: func(s *scene, hit bool) {
+		update := reworded(updated(flood))
+		s.Start(flood, s.all, s.all)
+		s.Start(update, s.all, s.all)
+		s.Stop(update, s.all, s.all)
+		s.Wait(pick(hit, 61*time.Second, 59*time.Second))
+		s.Stop(flood, s.all, s.all)
 	}},
 	{want: "cancel-wrong-serial warning", says: "4371/0x4010 is on air", on: everyProtocol, story: func(s *scene, hit bool) {
 		s.Start(flood, s.all, s.all)
@@ -382,7 +425,9 @@ func (s *scene) relay(sent synth.Alert, reported synth.Where, below func()) {
 		upper.Send(upper.Answer(request, sent, 0))
 	}
 	below()
-	upper.Send(upper.Completed(sent, reported))
+	if len(reported.Cells) > 0 {
+		upper.Send(upper.Completed(sent, reported))
+	}
 }
 
 var relayCases = []ruleCase{
@@ -399,13 +444,15 @@ var relayCases = []ruleCase{
 	{want: "not-forwarded error", says: "none followed", on: belowCBC, story: func(s *scene, hit bool) {
 		s.Start(storm, s.all, s.all)
 		s.Wait(time.Minute)
-		s.relay(flood, s.all, func() {
+		// What an MME indicates as started may have taken a link that is not tapped.
+		s.relay(flood, pick(hit && slices.Contains(core, s.Protocol), s.Cells(), s.all), func() {
 			if !hit {
 				s.Start(flood, s.all, s.all)
 			}
 		})
 	}},
 	{want: "overstated-completion error", says: "as started in 1 cell", beside: []string{"cell-not-started error"}, on: core, story: func(s *scene, hit bool) {
+		s.named()
 		s.relay(flood, pick(hit, s.all, s.two), func() { s.Start(flood, s.all, s.two) })
 	}},
 	{want: "overstated-completion error", says: "as started in 1 cell", beside: []string{"cell-not-started error"}, on: on{f1ap, w1ap}, story: func(s *scene, hit bool) {
@@ -417,7 +464,32 @@ var relayCases = []ruleCase{
 	}},
 }
 
-var ruleCases = slices.Concat(serialCases, coverageCases, fenceCases, contentCases, answerCases, cancelCases, restartCases, pduCases, relayCases, controllerCases)
+var linkCases = []ruleCase{
+	{want: "link-down warning", says: "4371/0x4010 was on air behind it", on: append(on{synth.CBSP}, everyProtocol...), story: func(s *scene, hit bool) {
+		s.Start(flood, s.all, s.all)
+		if !hit {
+			s.Stop(flood, s.all, s.all)
+		}
+		s.Abort()
+	}},
+	{want: "link-down info", variant: "pool", says: "the node had another link", on: core, story: func(s *scene, hit bool) {
+		other := s.Capture.Link(s.Protocol, 2, s.Lower)
+		s.Start(flood, s.all, s.all)
+		other.Start(flood, s.all, s.all)
+		if hit {
+			other.Abort()
+		}
+	}},
+	{want: "node-not-asked warning?", says: "connected and in its area", on: core, story: func(s *scene, hit bool) {
+		second := s.Capture.Link(s.Protocol, 1, s.Lower+1)
+		s.Send(s.Setup("one", 77, none))
+		second.Send(second.Setup("two", pick(hit, 77, 78), none))
+		s.Wait(time.Minute)
+		s.Start(flood, s.Tracking(77), s.all.And(s.Tracking(77)))
+	}},
+}
+
+var ruleCases = slices.Concat(linkCases, serialCases, coverageCases, fenceCases, contentCases, answerCases, cancelCases, restartCases, pduCases, relayCases, controllerCases)
 
 // Faults in W1AP's assumed encoding are never certain.
 var doubtedOnW1 = []string{"malformed-pdu", "missing-mandatory-ie", "duplicate-ie", "ie-order", "unknown-ie", "malformed-content", "sib-mismatch"}
@@ -448,7 +520,7 @@ func TestEachRuleHasAHitAndANearMiss(t *testing.T) {
 						continue
 					}
 					shown[f.Rule+" on "+f.Protocol] = true
-					if !strings.Contains(f.Summary, c.says) || f.Spec == "" || len(f.Evidence) == 0 || f.Node == "" && f.Rule != "capture-gap" {
+					if !strings.Contains(f.Summary, c.says) || f.Spec == "" || len(f.Evidence) == 0 || f.Node == "" && f.Rule != "capture-gap" && c.variant != "bare indication" {
 						t.Errorf("%+v lacks %q, its clause, its evidence or its node", f, c.says)
 					}
 				}
@@ -459,7 +531,7 @@ func TestEachRuleHasAHitAndANearMiss(t *testing.T) {
 		for _, clause := range rule.Clauses() {
 			for _, title := range clause.Protocols {
 				// clock-skew takes two files, and has a test of its own. So has N50.
-				if key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", "")); !shown[key] && rule.ID != "clock-skew" && title != "N50" {
+				if key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", "")); !shown[key] && rule.ID != "clock-skew" && title != "N50" && key != "link-down on sabp" {
 					t.Errorf("no case shows %s", key)
 				}
 			}

@@ -26,6 +26,8 @@ var Start = time.Date(2026, 9, 9, 9, 0, 0, 0, time.UTC)
 type Capture struct {
 	// Step is the time that each PDU takes.
 	Step time.Duration
+	// Acknowledged has the receiver of each PDU acknowledge it at once.
+	Acknowledged bool
 
 	first, now time.Duration
 	sent       []transmission
@@ -105,13 +107,17 @@ func (l *Link) Send(pdus ...PDU) {
 func (l *Link) SendBytes(down bool, data []byte) {
 	c := l.capture
 	c.sent = append(c.sent, transmission{at: c.now, link: l, data: data, down: down})
+	if c.Acknowledged && data != nil {
+		c.sent = append(c.sent, transmission{at: c.now + c.Step/5, link: l, down: !down})
+	}
 	c.now += c.Step
 }
 
 // Miss sends a PDU that the tap does not record.
 func (l *Link) Miss(p PDU) {
+	next := len(l.capture.sent)
 	l.Send(p)
-	l.capture.sent[len(l.capture.sent)-1].missed = true
+	l.capture.sent[next].missed = true
 }
 
 // Abort has the lower node end the association.

@@ -92,7 +92,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 			add(trouble.label, NamedCells(d.Report, w.Examples[trouble.state], n, most))
 		}
 	}
-	if w.Confirmed == 0 || !slices.ContainsFunc(w.Hops, func(h track.Hop) bool { return h.Delay != track.Absent }) {
+	if w.Confirmed == 0 || w.Status == "not-stopped" || !slices.ContainsFunc(w.Hops, func(h track.Hop) bool { return h.Delay != track.Absent }) {
 		add("Areas", areaWords(w))
 		add("MMEs", d.answerWords(w))
 	}

@@ -31,7 +31,6 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	name := func(list []*track.WarningRow, detail func(*track.WarningRow) string) string {
 		return words.Few(words.Each(list[:min(3, len(list))], func(w *track.WarningRow) string { return w.String() + detail(w) }), len(list), 3)
 	}
-	nothing := func(*track.WarningRow) string { return "" }
 	var parts []string
 	list := d.withStatus("on-air")
 	if list != nil {
@@ -41,11 +40,15 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	}
 	list = d.withStatus("not-stopped")
 	if list != nil {
-		parts = append(parts, "Accepted and not stopped, with no cell confirmed: "+name(list, nothing)+".")
+		parts = append(parts, "Accepted and not stopped: "+name(list, func(w *track.WarningRow) string {
+			return words.When(w.Confirmed == 0, ", with no cell confirmed") + words.When(w.Confirmed > 0, ", in a part of its area")
+		})+".")
 	}
 	list = d.withStatus("unknown")
 	if list != nil {
-		parts = append(parts, "Perhaps still on air: "+name(list, func(w *track.WarningRow) string { return " in " + words.Count(w.PerhapsOnAir, "cell") })+".")
+		parts = append(parts, "Perhaps still on air: "+name(list, func(w *track.WarningRow) string {
+			return words.When(w.PerhapsOnAir > 0, " in "+words.Count(w.PerhapsOnAir, "cell"))
+		})+".")
 	}
 	_, filtered := d.Report.Filtered()
 	switch {
@@ -100,4 +103,14 @@ func RuleOf(f *track.Finding) track.Rule {
 // Explanation is a rule's text, part by part.
 func Explanation(r track.Rule) []Fact {
 	return []Fact{{"When it fires", r.Fires}, {"For people in the area", r.Effect}, {"Usual causes", r.Causes}, {"What to check next", r.Check}}
+}
+
+// HasFinding reports whether a rule has fired.
+func (d *Digest) HasFinding(rule string) bool {
+	for f := range d.Report.Findings() {
+		if f.Rule == rule {
+			return true
+		}
+	}
+	return false
 }

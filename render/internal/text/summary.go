@@ -227,6 +227,7 @@ func (t *text) next(d *digest.Digest) {
 		hints = append(hints, hint{run(fmt.Sprintf("-d sctp.port==%d,s1ap", ports[0])), "if that port is S1AP"})
 	}
 	switch {
+	case d.Totals.Messages == 0 && d.HasFinding("link-down"): // the tap was in the right place
 	case d.Totals.Messages == 0 && d.Totals.Nodes > 0:
 		hints = append(hints, hint{run("--view nodes"), "the nodes that named themselves"})
 		fallthrough

@@ -30,7 +30,10 @@ var cancelNotConfirmed = Rule{
 	OnStory: func(p *Pass) {
 		for _, unstopped := range p.Unstopped {
 			m := unstopped.Message
-			empty := len(m.Cells)+len(m.Failures) == 0 || m.IsIndication()
+			listsCells := func(x *exchange.Exchange) bool {
+				return x.Answer != nil && len(x.Answer.Cells)+len(x.Answer.Failures) > 0
+			}
+			empty := m.IsIndication() || !listsCells(p.Of(m)) && !slices.ContainsFunc(p.Parallel(p.Of(m)), listsCells)
 			left := lists.Filter(unstopped.Spells, func(s life.Spell) bool {
 				return s.Schedule != nil && !(empty && p.Relays.StoppedAbove(s.Warning, s.Cell, m))
 			})

@@ -154,7 +154,7 @@ var cellNotStarted = Rule{
 		decode.CBSP: "TS 23.041 §9.2.2, §9.2.4", decode.SABP: "TS 25.419 §8.2.3",
 	},
 	Title:  "A node left a requested cell out of its confirmation",
-	Fires:  "A completed list leaves out a requested cell of that node, other than one reported as failed. It is not certain unless the request names the cell. On CBSP and SABP it also takes the Failure List and quotes each cause, but not \"already used\" where that warning is on air.",
+	Fires:  "A completed list leaves out a requested cell of that node, other than one reported as failed. It is not certain unless the request names the cell, and more than a guess makes it that node's. On CBSP and SABP it also takes the Failure List and quotes each cause, but not \"already used\" where that warning is on air.",
 	Effect: "People who are served by that cell are not warned.",
 	Causes: "The cell is locked, asleep or down; its SIB schedule is full; it no longer exists, and the CBC's list is out of date.",
 	Check:  "Look up the cell's state at that time, and whether other cells cover its ground.",
