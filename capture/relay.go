@@ -43,6 +43,9 @@ func newRelay() *relay {
 // add takes a copy of the PDU.
 func (r *relay) add(p pdu.PDU) {
 	b := r.current
+	if b.pdus == nil {
+		b.pdus, b.data = make([]PDU, 0, batchPDUs), make([]byte, 0, 2*batchSize)
+	}
 	origin := Origin{p.Time, p.Frame, p.File.Index, p.Path.Direction.Association().Epoch(), p.Sequence, p.Path}
 	b.data = append(b.data, p.Data...)
 	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, HTTP: p.HTTP, file: p.File})

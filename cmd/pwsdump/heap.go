@@ -11,9 +11,10 @@ import (
 
 const (
 	// An analysis keeps nearly all that it allocates, so collecting while its
-	// heap grows would only cost time. It waits until the heap has this size.
-	largeHeap      = 208 << 20
-	heapPerMessage = 1 << 10
+	// heap grows would only cost time. It waits until the heap has these sizes,
+	// with few messages and with many.
+	smallHeap, largeHeap = 17 << 20, 208 << 20
+	heapPerMessage       = 1 << 10
 
 	// What broken input can make us hold is limited. This limits its garbage too.
 	heapCeiling = 440 << 20
@@ -35,18 +36,19 @@ func newHeap(most, inputSize int64) *heap {
 		return nil
 	}
 	h := &heap{most: most, inputSize: inputSize}
-	h.resume()
+	h.waitFor(smallHeap)
 	return h
 }
 
 // grow follows the number of messages held.
 func (h *heap) grow(messages int) {
-	const large, step, heapPerInput = 1000, 1 << 14, 4
+	const large, step, heapPerInput = 1000, 1 << 13, 4
 	if h == nil || messages%step != large {
 		return
 	}
 	expected := min(max(heapPerInput*h.inputSize, largeHeap), 2<<30-1)
-	if messages == large && expected < h.most/2 && !memory.AddressesAreLimited() {
+	// Large pages cost a collection, which fewer messages do not make up for.
+	if messages == large+step && expected < h.most/2 && !memory.AddressesAreLimited() {
 		h.set(-1, h.most, false)
 		preferHugePages(int(expected))
 	}

@@ -122,7 +122,7 @@ func readInline(ctx context.Context, r io.Reader) *stream {
 // readAhead reads and unpacks on another core. It passes on what a pipe has
 // without waiting for more, and does not block once ctx ends.
 func readAhead(ctx context.Context, r io.Reader) *stream {
-	const blocks, blockSize = 8, 256 << 10
+	const blocks, blockSize = 4, 256 << 10
 	type result struct {
 		data []byte
 		err  error

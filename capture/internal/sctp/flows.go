@@ -21,21 +21,29 @@ func (k tagKey) ports() (src, dst uint16) { return uint16(k >> 48), uint16(k >> 
 
 func (k tagKey) ends(between link.Addresses) link.Ends { return between.Ends(k.ports()) }
 
+// pathKey is the fingerprint of the addresses, and the ports. A map of these takes
+// half the memory of one of link.Key.
+type pathKey [2]uint64
+
+func newPathKey(e link.Ends) pathKey {
+	return pathKey{e.Addresses().Fingerprint(), uint64(newTagKey(e, 0))}
+}
+
 // flows finds the direction that a packet belongs to.
 type flows struct {
 	byTag  tagTable
-	byPath map[link.Key]*direction
+	byPath map[pathKey]*direction
 	// invented has the tags that the traffic contradicts.
 	invented map[uint32]bool
 
-	door link.Doorkeeper
+	door doorkeeper
 	// needed is how many paths the last sweep had to keep, and untilSweep counts
 	// down the directions that may be added.
 	needed, untilSweep int
 }
 
 func newFlows() flows {
-	return flows{byTag: newTagTable(1 << 8), byPath: map[link.Key]*direction{}, invented: map[uint32]bool{}, untilSweep: maxIdleDirections}
+	return flows{byTag: newTagTable(1 << 8), byPath: map[pathKey]*direction{}, invented: map[uint32]bool{}, untilSweep: maxIdleDirections}
 }
 
 // These bound the search among directions that share a tag, or their ends.
@@ -56,7 +64,7 @@ func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
 		return nil
 	}
 	e := key.ends(at.Addresses)
-	for d := f.byPath[e.Key()]; d != nil; d = d.nextOn(e) {
+	for d := f.byPath[newPathKey(e)]; d != nil; d = d.nextOn(e) {
 		if d.Tag == key.tag() {
 			d.use(d.pathOn(e))
 			return d
@@ -64,8 +72,6 @@ func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
 	}
 	return nil
 }
-
-func (f *flows) hasTag(tag uint32) bool { return f.byTag.get(tag) != nil }
 
 // isInvented is true of a tag of 0, which captures made from hex dumps have
 // everywhere, and of one that both directions or several nodes use.
@@ -80,7 +86,7 @@ func (f *flows) markInvented(tag uint32) {
 // on returns the direction on these ends that a packet's own is likeliest to
 // have to do with, whatever its tag, or nil.
 func (f *flows) on(e link.Ends, at *packet.Datagram) *direction {
-	first := f.byPath[e.Key()]
+	first := f.byPath[newPathKey(e)]
 	for d := first; d != nil; d = d.nextOn(e) {
 		if !d.isApart(e, at) {
 			return d
@@ -106,8 +112,8 @@ func (f *flows) around(e link.Ends, at *packet.Datagram) (previous, reverse *dir
 }
 
 // admits reports whether a new direction is worth its memory.
-func (f *flows) admits(e link.Ends) bool {
-	return len(f.byPath)-f.needed < crowdedDirections || f.door.Admits(e)
+func (f *flows) admits(p *inbound) bool {
+	return max(len(f.byPath), f.byTag.count)-f.needed < crowdedDirections || f.door.admits(p)
 }
 
 // start adds a direction, with the neighbours that link.Direction.Start takes.
@@ -132,7 +138,7 @@ func (f *flows) start(e link.Ends, tag uint32, previous, reverse *direction, at 
 // place puts d on its first path, ahead of other associations with those ends.
 func (f *flows) place(d *direction) {
 	e, last, count := d.First.Ends, d, 1
-	for other := f.byPath[e.Key()]; other != nil && count < maxSameEnds; other = other.nextOn(e) {
+	for other := f.byPath[newPathKey(e)]; other != nil && count < maxSameEnds; other = other.nextOn(e) {
 		if other.First.Ends == e && other.Association() != d.Association() {
 			last.sameEnds = other
 			last = other
@@ -140,7 +146,7 @@ func (f *flows) place(d *direction) {
 		}
 	}
 	last.sameEnds = nil
-	f.byPath[e.Key()] = d
+	f.byPath[newPathKey(e)] = d
 }
 
 func (f *flows) addPath(d *direction, e link.Ends) {
@@ -154,8 +160,8 @@ func (f *flows) addPath(d *direction, e link.Ends) {
 	if !known || !d.Current() {
 		return
 	}
-	f.byPath[e.Key()] = d
-	if reverse := f.byPath[e.Reversed().Key()]; reverse != nil {
+	f.byPath[newPathKey(e)] = d
+	if reverse := f.byPath[newPathKey(e.Reversed())]; reverse != nil {
 		d.Pair(&reverse.Direction)
 	}
 }

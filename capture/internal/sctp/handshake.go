@@ -133,7 +133,7 @@ func (r *Reader) refuse(p *inbound, client link.Ends, a *attempt) {
 		previous.Association().Refuse(previous.Side(), a.first, &p.Stamp)
 	case reverse != nil:
 		reverse.Association().Refuse(1-reverse.Side(), a.first, &p.Stamp)
-	case r.protocolOnPort(p.key) != nil && r.flows.admits(client):
+	case r.protocolOnPort(p.key) != nil && r.flows.admits(p):
 		way := r.add(client, 0, p.Datagram)
 		way.Association().Refuse(way.Side(), a.first, &p.Stamp)
 		way.Visit(&p.Stamp)

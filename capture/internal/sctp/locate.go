@@ -12,7 +12,8 @@ import (
 // if that is DATA of one of our protocols.
 func (r *Reader) locate(p *inbound, chunk []byte, data *userData) {
 	e := p.ends()
-	if (data == nil || !data.wanted) && !r.flows.hasTag(p.key.tag()) && !r.flows.admits(e) {
+	if !r.isWorthFollowing(p, chunk, data) {
+		p.way = r.findElsewhere(p, chunk, nil)
 		return
 	}
 	h, shaken := r.handshakeOf(p, chunk[0])
@@ -51,6 +52,15 @@ func (r *Reader) locate(p *inbound, chunk []byte, data *userData) {
 	}
 }
 
+// isWorthFollowing is true of any packet, until there are too many associations.
+func (r *Reader) isWorthFollowing(p *inbound, chunk []byte, data *userData) bool {
+	if data != nil && data.wanted || r.flows.admits(p) {
+		return true
+	}
+	// A handshake that got this far is no probe, and may be the restart of a link that matters.
+	return chunk[0] == chunkCookieEcho && r.attempts.find(p.ends(), p.Time).offering(p.key.tag(), false) != nil
+}
+
 // add starts a direction: of a new association, of a known one's other way, or
 // of a known one's next epoch.
 func (r *Reader) add(e link.Ends, tag uint32, at *packet.Datagram) *direction {
@@ -66,9 +76,15 @@ func (r *Reader) add(e link.Ends, tag uint32, at *packet.Datagram) *direction {
 // findElsewhere returns the direction that has p's tag on another path: a
 // multihomed association's, or one beyond an address translation.
 func (r *Reader) findElsewhere(p *inbound, chunk []byte, also func(*direction) bool) *direction {
-	for d := r.flows.byTag.get(p.key.tag()); d != nil; d = d.sameTag {
-		if d.First.Ends != p.ends() && r.isPathOf(d, p, chunk) && (also == nil || also(d)) {
-			r.flows.addPath(d, p.ends())
+	latest := r.flows.byTag.get(p.key.tag())
+	if latest == nil {
+		return nil
+	}
+	e := p.ends()
+	reverse := r.flows.on(e.Reversed(), p.Datagram)
+	for d := latest; d != nil && !r.flows.isInvented(d.Tag); d = d.sameTag {
+		if d.First.Ends != e && r.isPathOf(d, reverse, p, chunk) && (also == nil || also(d)) {
+			r.flows.addPath(d, e)
 			return d
 		}
 	}
@@ -81,12 +97,13 @@ const smallNumber = 1 << 16
 
 // isPathOf weighs whether a packet with d's tag is d's. Among tens of thousands
 // of associations two share a tag by chance, and an exporter gives one to all.
-func (r *Reader) isPathOf(d *direction, p *inbound, chunk []byte) bool {
+// reverse is what runs the other way on the packet's ends, if anything.
+func (r *Reader) isPathOf(d, reverse *direction, p *inbound, chunk []byte) bool {
 	e, known := p.ends(), d.First.Ends
-	if r.flows.isInvented(d.Tag) || p.Watch.Evidence > 0 && d.SeenIn(&p.Stamp) || e.Src == known.Dst || e.Dst == known.Src {
+	if p.Watch.Evidence > 0 && d.SeenIn(&p.Stamp) || e.Src == known.Dst || e.Dst == known.Src {
 		return false
 	}
-	if reverse := r.flows.on(e.Reversed(), p.Datagram); reverse != nil {
+	if reverse != nil {
 		if reverse.Association() == d.Association() {
 			return true
 		}

@@ -148,15 +148,33 @@ func TestFragmentsMayComeInAnyOrder(t *testing.T) {
 	}
 }
 
+// scan has each packet open an association, and each port of a mirror show it.
+func scan(s *Stack, at float64, count uint32) {
+	for i := range 2 * count {
+		p := s.Put(at, Client, "", Data(i/2<<8, "other"))
+		p.Src, p.Tag = netip.AddrPortFrom(netip.AddrFrom4([4]byte{172, 16, byte(i >> 9), byte(i >> 1)}), 7), 1<<20+i/2
+	}
+}
+
+func TestAPortScanHidesNoRestart(t *testing.T) {
+	stories := [2]string{}
+	for i, scanned := range []uint32{0, 60_000} {
+		s := exchange(NewStack(1), 1, "a")
+		scan(s, 2, scanned)
+		s.Connect(3)
+		stories[i] = expect(t, "0:request 0:response-a 0:request 0:response-b", exchange(s, 4, "b").Packets).Story()
+	}
+	if stories[0] == "" || stories[0] != stories[1] {
+		t.Errorf("without a scan: %s; with one: %s", stories[0], stories[1])
+	}
+}
+
 func TestAPortScanCrowdsNoWarningOut(t *testing.T) {
 	s := exchange(NewStack(1), 1, "a")
 	const scanned = 60_000
-	for i := range uint32(scanned) {
-		p := s.Put(2, Client, "", Data(i<<8, "other"))
-		p.Src, p.Tag = netip.AddrPortFrom(netip.AddrFrom4([4]byte{172, 16, byte(i >> 8), byte(i)}), 7), 1<<20+i
-	}
+	scan(s, 2, scanned)
 	r := expect(t, "0:request 0:response-a 1:request 1:response-b", slices.Concat(s.Packets, exchange(NewStack(2), 3, "b").Packets))
-	if got := r.Files[0].PDUs["s1ap"]; got != scanned+4 {
+	if got := r.Files[0].PDUs["s1ap"] + r.Files[0].Skipped["repeated"]; got != 2*scanned+4 {
 		t.Errorf("%d PDUs are counted", got)
 	}
 }

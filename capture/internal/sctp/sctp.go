@@ -18,7 +18,8 @@ const (
 	// Directions of associations without a wanted PDU. Past it the idler half
 	// is forgotten.
 	maxIdleDirections = 200_000
-	// Past this many, a new one is followed only from its second packet.
+	// Past this many, a new one is followed only from a handshake, a wanted PDU or
+	// a later packet.
 	crowdedDirections = 50_000
 	maxPaths          = 8 // of one direction
 )
