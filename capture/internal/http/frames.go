@@ -53,7 +53,9 @@ type frameReader struct {
 	left    int // of the payload
 	padding int
 	// trust counts the frames since the framing was guessed, up to trusted.
-	trust   int
+	trust int
+	// shaky is set if that guess was not at the start of a message.
+	shaky   bool
 	message *unfinished // that the DATA frame at hand belongs to
 	payload []byte      // of any other frame, if it came in pieces
 
@@ -82,7 +84,7 @@ func (r *frameReader) forget() {
 const trusted = 4
 
 func (r *frameReader) begin(data []byte) {
-	*r = frameReader{}
+	*r = frameReader{shaky: !beginsMessage(data)}
 	if beginsPreface(data) {
 		// It is passed over like a frame of an unknown type.
 		r.frame, r.got, r.left, r.trust = frame{kind: 0xff}, frameHeaderSize, len(preface), trusted
@@ -92,7 +94,14 @@ func (r *frameReader) begin(data []byte) {
 
 // misled reports whether a guess at the framing is belied by a better one.
 func (r *frameReader) misled(segment []byte) bool {
-	return r.trust < trusted && r.got > 0 && beginsMessage(segment)
+	if r.trust == trusted || r.got == 0 {
+		return false
+	}
+	if r.shaky && r.trust == 1 && r.got == frameHeaderSize {
+		at := searchFrames(segment)
+		return at >= 0 && at < r.left
+	}
+	return beginsMessage(segment)
 }
 
 // frames reads until data or the framing ends, and returns the rest.

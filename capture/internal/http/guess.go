@@ -73,6 +73,14 @@ func beginsFrames(data []byte) bool {
 	return count > 0
 }
 
+func framesEndAt(data []byte, end int) bool {
+	at := 0
+	for at+frameHeaderSize <= end {
+		at += frameHeaderSize + parseFrame(data[at:]).size
+	}
+	return at == end
+}
+
 // beginsMessage asks for more than beginsFrames: the first frame must hold the
 // start of a head or of a body.
 func beginsMessage(data []byte) bool {

@@ -120,15 +120,21 @@ func Begins(data []byte, search bool) bool {
 
 func find(data []byte, search bool) (v version, at int) {
 	switch {
-	case beginsPreface(data), beginsFrames(data):
+	case beginsPreface(data), beginsMessage(data):
 		return http2, 0
 	case beginsLines(data):
 		return http1, 0
-	case search:
+	}
+	at = -1
+	if search {
 		at = searchFrames(data)
-		if at >= 0 {
-			return http2, at
-		}
+	}
+	// The middle of a frame can look like the start of another, but hardly like a message.
+	switch {
+	case beginsFrames(data) && (at < 0 || framesEndAt(data, at)):
+		return http2, 0
+	case at >= 0:
+		return http2, at
 	}
 	return lost, 0
 }

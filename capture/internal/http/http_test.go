@@ -153,13 +153,16 @@ func TestAfterAJoinOrAHole(t *testing.T) {
 
 func TestJoiningWithinAFrame(t *testing.T) {
 	for cut := 1; cut < 60; cut++ {
-		r := newReading(0)
-		c := r.tap.Join(client, server).HTTP(sbi.Style{})
-		earlier := slices.Concat(c.Frames(sbi.Client, 1, post("/a", other+other))...)
-		c.Send(sbi.Client, slices.Concat(earlier[cut:], slices.Concat(c.Frames(sbi.Client, 3, post("/b", wanted))...)))
-		got := r.outline()
-		if !slices.Equal(got, []string{"1 /b " + wanted}) {
-			t.Errorf("from % x on: got %q", earlier[cut:], got)
+		for _, mss := range []int{0, 20} {
+			r := newReading(mss)
+			c := r.tap.Join(client, server).HTTP(sbi.Style{})
+			earlier := slices.Concat(c.Frames(sbi.Client, 1, post("/a", other+other))...)
+			c.Send(sbi.Client, slices.Concat(earlier[cut:], slices.Concat(c.Frames(sbi.Client, 3, post("/b", wanted))...)))
+			got := r.outline()
+			// In small segments, the headers may be passed before the frames are found.
+			if len(got) != 1 || got[0] != "1 /b "+wanted && (mss == 0 || got[0] != "1  "+wanted) {
+				t.Errorf("from % x on, in segments of %d: got %q", earlier[cut:], mss, got)
+			}
 		}
 	}
 }
