@@ -82,6 +82,8 @@ type Options struct {
 	// KeyLogs are the paths of files in the SSLKEYLOGFILE format. With them, and
 	// with the secrets that a pcapng holds, TLS is decrypted.
 	KeyLogs []string
+	// Memory, if set, is all that the caller has. A file that takes over half of it to unpack is refused.
+	Memory int64
 	// Digest fills in File.Size and File.SHA256.
 	Digest bool
 	// Progress, if set, is told of each piece of input read, in octets. It may
@@ -174,7 +176,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 }
 
 func fileOptions(o *Options, keys *tls.Keys) *file.Options {
-	options := &file.Options{Digest: o.Digest, Progress: o.Progress, Zone: o.Zone, MemberShift: o.MemberShift, From: o.From}
+	options := &file.Options{Memory: o.Memory, Digest: o.Digest, Progress: o.Progress, Zone: o.Zone, MemberShift: o.MemberShift, From: o.From}
 	options.Secrets = func(text []byte) error {
 		_, err := keys.Read(bytes.NewReader(text))
 		return err

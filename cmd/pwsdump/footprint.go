@@ -11,9 +11,10 @@ import (
 // octets. TestTheFootprintForeseesTheAnalysis holds them against the workloads.
 const (
 	costOfMessage = 120
-	costOfRequest = 500 // that is unlike the one before, and may be a warning of its own
+	costOfRequest = 800 // that is unlike the one before, and may be a warning of its own
 	costOfLink    = 800
-	costOfCell    = 25 // in one message: its events, and its share of a lifecycle
+	costOfCell    = 25  // in one message: its events, and its share of a lifecycle
+	costOfSilence = 100 // for each cell of a request without an answer
 	costOfDefect  = 500
 )
 
@@ -25,6 +26,17 @@ var outputCosts = map[string]outputCost{
 	"html": {4 << 20, 4, math.MaxInt64},
 	// The library keeps up to 32 MiB of each sheet in memory.
 	"xlsx": {8 << 20, 20, 320 << 20},
+}
+
+// evidenceCost is that of -w, which follows each link's numbering.
+var evidenceCost = outputCost{0, 2, math.MaxInt64}
+
+func (s *settings) outputCost() outputCost {
+	cost, ok := outputCosts[s.rendering.Format]
+	if !ok && s.evidence != "" {
+		return evidenceCost
+	}
+	return cost
 }
 
 func (c outputCost) of(footprint int64) int64 { return c.fixed + min(c.factor*footprint, c.most) }
@@ -45,6 +57,8 @@ type footprint struct {
 type linkSize struct {
 	cells    int32 // the most that its radio node has named at once
 	warnings int32 // that were written and not stopped
+	open     int32 // requests
+	silence  int64 // what they cost if they stay so
 }
 
 func (f *footprint) add(m decode.Message) {
@@ -58,10 +72,17 @@ func (f *footprint) add(m decode.Message) {
 			f.octets += costOfRequest
 		}
 		f.lastRequest = m.Body
-		cells += link.cellsOf(m)
+		covered := link.cellsOf(m)
+		cells += covered
+		link.open, link.silence = link.open+1, link.silence+covered*costOfSilence
+		f.octets += covered * costOfSilence
 	case decode.Restart, decode.Failure:
 		cells *= 1 + int64(link.warnings)
 	default:
+		if link.open > 0 {
+			answered := link.silence / int64(link.open)
+			link.open, link.silence, f.octets = link.open-1, link.silence-answered, f.octets-answered
+		}
 		if m.Protocol != decode.SBcAP && m.Protocol != decode.N50 {
 			link.cells = max(link.cells, int32(len(m.Cells)))
 		}

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
 )
@@ -104,7 +105,34 @@ func (j *job) applyShifts() error {
 			}
 		}
 		if !found {
-			return fmt.Errorf("--shift: %s is not among the captures; name it as on the command line", name)
+			j.inArchives = append(j.inArchives, memberShift{name: name, by: by})
+		}
+	}
+	return nil
+}
+
+type memberShift struct {
+	name  string
+	by    time.Duration
+	found bool
+}
+
+// shiftOfMember knows a member by its name in the report, or by the end of that.
+func (j *job) shiftOfMember(member string) (by time.Duration) {
+	for i := range j.inArchives {
+		shift := &j.inArchives[i]
+		pattern, _ := filepath.Match(shift.name, member)
+		if pattern || strings.HasSuffix("/"+member, "/"+shift.name) {
+			by, shift.found = by+shift.by, true
+		}
+	}
+	return by
+}
+
+func (j *job) checkShiftsFound() error {
+	for _, shift := range j.inArchives {
+		if !shift.found {
+			return fmt.Errorf("--shift: %s is not among the captures; name it as on the command line", shift.name)
 		}
 	}
 	return nil
@@ -115,7 +143,7 @@ func (j *job) checkTarget(name string, target fs.FileInfo) error {
 	if target == nil || !target.Mode().IsRegular() {
 		return nil
 	}
-	isInput := func(in input) bool { return os.SameFile(target, in.info) && (!in.Optional || isCapture(in.Input)) }
+	isInput := func(in input) bool { return os.SameFile(target, in.info) && (!in.Optional || j.isCapture(in.Input)) }
 	if j.isCellList(target) || isAmong(target, j.keyLogs) || slices.ContainsFunc(j.inputs, isInput) {
 		return fmt.Errorf("%s is one of the inputs; choose another name", name)
 	}
@@ -124,10 +152,13 @@ func (j *job) checkTarget(name string, target fs.FileInfo) error {
 	return nil
 }
 
-func isCapture(in capture.Input) bool {
+// isCapture reads no further than it must to tell.
+func (j *job) isCapture(in capture.Input) bool {
 	errFound := errors.New("found")
-	every := capture.Protocol{Wanted: func([]byte) bool { return true }}
-	_, err := capture.Read(context.Background(), []capture.Input{in}, capture.Options{Protocols: []capture.Protocol{every}},
-		func(*capture.PDU) error { return errFound })
+	protocols := slices.Clone(j.protocols)
+	for i := range protocols {
+		protocols[i].Wanted = func([]byte) bool { return true }
+	}
+	_, err := capture.Read(context.Background(), []capture.Input{in}, capture.Options{Protocols: protocols}, func(*capture.PDU) error { return errFound })
 	return err == nil || errors.Is(err, errFound)
 }

@@ -22,8 +22,10 @@ type job struct {
 
 	inputs  []input
 	ignored []capture.Unread
-	lists   inventory.Lists
-	network inventory.Network // only with a cell list
+	// inArchives are the shifts that name no input, and so must name a member of one.
+	inArchives []memberShift
+	lists      inventory.Lists
+	network    inventory.Network // only with a cell list
 
 	tracker track.Tracker
 	guard   *guard
@@ -41,7 +43,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	j.guard = newGuard(j.findLimit(), outputCosts[j.rendering.Format], stop)
+	j.guard = newGuard(j.findLimit(), j.outputCost(), stop)
 	if j.ownsMemory {
 		size, _ := j.inputSize()
 		j.heap = newHeap(j.guard.share(shareToCollect), size)
@@ -52,6 +54,9 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	}
 	summary, err := j.readAll(ctx)
 	j.doneReading()
+	if err == nil {
+		err = j.checkShiftsFound()
+	}
 	if err != nil {
 		return 0, err
 	}
@@ -85,6 +90,7 @@ func (j *job) isLive() bool {
 
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	options := capture.Options{Protocols: j.protocols, KeyLogs: j.keyLogs, Digest: j.isHandOver(), Zone: j.rendering.Zone}
+	options.Memory, options.MemberShift = j.guard.limit.Room, j.shiftOfMember
 	if j.fromTime != nil {
 		options.From = func(first, last int64) int64 { return nanos(j.fromTime(time.Unix(0, first), time.Unix(0, last))) }
 	}
@@ -100,6 +106,9 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	}
 	decoder := decode.Decoder{Lean: !j.trees && !j.hex && j.evidence == "" && j.rendering.Format != "html", Others: j.others}
 	return capture.Read(ctx, inputs, options, func(pdu *capture.PDU) error {
+		if err := j.checkShiftsFound(); err != nil { // all members are known by now
+			return err
+		}
 		m, ok := decoder.Decode(pdu)
 		switch {
 		case !ok:

@@ -36,6 +36,7 @@ type archive struct {
 	members      int
 	held, cached int64
 	allowed      int64
+	memory       int64
 	// The starts of members are counted apart from their rests, so that one
 	// that is too large does not cost the small ones beside it.
 	starts, rests atomic.Int64

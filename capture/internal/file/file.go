@@ -35,7 +35,9 @@ type Input struct {
 type Options struct {
 	Protocols []dump.Protocol
 	// LinkTypes are those that stand for a protocol's bare PDUs.
-	LinkTypes   []uint16
+	LinkTypes []uint16
+	// Memory is all that the caller has, or 0.
+	Memory      int64
 	Digest      bool
 	Progress    func(octets int)
 	Zone        *time.Location

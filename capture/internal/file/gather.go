@@ -129,7 +129,7 @@ func (g *gatherer) probeArchive(s *Source) error {
 		return fmt.Errorf("this is an archive inside %d others; unpack them first", maxNesting)
 	}
 	if s.archive == nil {
-		s.archive = &archive{ctx: g.ctx, allowed: leastUnpacked}
+		s.archive = &archive{ctx: g.ctx, allowed: leastUnpacked, memory: g.options.Memory}
 		if s.origin != nil {
 			s.origin = originAt(&closedBetweenReads{s.Name, g.options.Progress}, s.origin.size)
 		}

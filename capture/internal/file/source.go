@@ -84,7 +84,7 @@ func (s *Source) open(ctx context.Context, mode openMode) (err error) {
 	if !s.probing && s.options.Digest {
 		s.raw.hash = sha256.New()
 	}
-	s.unwrapper = &unwrapper{raw: s.raw, live: s.origin == nil}
+	s.unwrapper = &unwrapper{raw: s.raw, live: s.origin == nil, memory: s.options.Memory}
 	if s.archive != nil {
 		s.unwrapper.charge = s.archive.charge
 	}

@@ -59,7 +59,7 @@ func (t *tarball) start() (*cursor, error) {
 	if t.direct {
 		plain = io.NewSectionReader(t.origin.at, 0, t.origin.size)
 	} else {
-		plain = &unwrapper{raw: plain, charge: t.archive.charge}
+		plain = &unwrapper{raw: plain, charge: t.archive.charge, memory: t.archive.memory}
 	}
 	return &cursor{Reader: tar.NewReader(plain), plain: plain, tarball: t}, nil
 }

@@ -140,23 +140,55 @@ func bunzip(r *bufio.Reader) (io.Reader, error) {
 	return zeroPadded{bzip2.NewReader(r), r, func(err error) bool { return strings.Contains(err.Error(), "continuation") }}, nil
 }
 
-var errLargeWindow = fmt.Errorf("it is packed with a dictionary of over %d MiB; read it with: xz -dc FILE | pwsdump -", maxWindow>>20)
+// checkWindow refuses a file for whose window there is no room, as the libraries
+// allocate whatever it asks for.
+func checkWindow(head []byte, memory int64) error {
+	most := int64(maxWindow)
+	if memory > 0 {
+		most = min(most, memory/2)
+	}
+	if size, program := windowOf(head); size > most {
+		return fmt.Errorf("it is packed with a window of %d MiB, and the limit here is %d MiB; read it with: %s -dc FILE | pwsdump -", size>>20, most>>20, program)
+	}
+	return nil
+}
+
+const xzHeader = 12
+
+// windowOf gives the window that a packed file starts with, or 0.
+func windowOf(head []byte) (size int64, program string) {
+	var frame zstd.Header
+	switch {
+	case bytes.HasPrefix(head, []byte("\xfd7zX")) && len(head) > xzHeader && head[xzHeader] != 0:
+		// The last filter in a block's header is LZMA2, with that size as its one property.
+		const lzma2, check = "\x21\x01", 4
+		block := head[xzHeader:min(len(head), xzHeader+4*(int(head[xzHeader])+1)-check)]
+		if at := bytes.LastIndex(block[:len(block)-1], []byte(lzma2)); at > 0 {
+			size, _ = lzma.DecodeDictCap(block[at+len(lzma2)])
+		}
+	case len(head) > 5 && head[0] == 0x5d:
+		size = int64(binary.LittleEndian.Uint32(head[1:]))
+	case frame.Decode(head) == nil && !frame.Skippable:
+		if frame.SingleSegment {
+			frame.WindowSize = frame.FrameContentSize
+		}
+		return int64(min(frame.WindowSize, 1<<62)), "zstd --long=31"
+	}
+	return size, "xz"
+}
 
 func unxz(r *bufio.Reader) (io.Reader, error) {
-	// The library allocates whatever dictionary a block asks for. The last filter
-	// in a block's header is LZMA2, with that size as its one property.
-	const streamHeader, lzma2, check = 12, "\x21\x01", 4
-	head, _ := r.Peek(streamHeader + 1)
-	if len(head) > streamHeader && head[streamHeader] != 0 {
-		const moreFilters = 3
-		if flags, _ := r.Peek(streamHeader + 2); len(flags) == streamHeader+2 && flags[streamHeader+1]&moreFilters != 0 {
+	const moreFilters, blockHeader = 3, 12
+	head, _ := r.Peek(xzHeader + blockHeader)
+	if len(head) > xzHeader+1 && head[xzHeader] != 0 {
+		if head[xzHeader+1]&moreFilters != 0 {
 			return nil, errors.New("it is packed with one of xz's extra filters; read it with: xz -dc FILE | pwsdump -")
 		}
-		head, _ = r.Peek(streamHeader + 4*(int(head[streamHeader])+1) - check)
-		at := bytes.LastIndex(head[:len(head)-1], []byte(lzma2))
-		if size, err := lzma.DecodeDictCap(head[max(0, at+len(lzma2))]); at > streamHeader && err == nil && size > maxWindow {
-			return nil, errLargeWindow
-		}
+		head, _ = r.Peek(xzHeader + 4*(int(head[xzHeader])+1))
+	}
+	// For a zip archive's member, which no unwrapper has seen.
+	if err := checkWindow(head, 0); err != nil {
+		return nil, err
 	}
 	z, err := xz.ReaderConfig{DictCap: lzma.MinDictCap}.NewReader(r)
 	return zeroPadded{z, r, func(err error) bool { return strings.Contains(err.Error(), "header magic") }}, err

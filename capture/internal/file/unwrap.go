@@ -20,6 +20,8 @@ import (
 type unwrapper struct {
 	raw  io.Reader
 	live bool // no more is waited for than is needed
+	// memory is all that there is for a packer's window and the rest, or 0.
+	memory int64
 	// charge, if set, counts what each packing gives.
 	charge func(io.Reader) io.Reader
 
@@ -93,6 +95,9 @@ func (u *unwrapper) peel(r *bufio.Reader, head []byte) (io.Reader, error) {
 		return transform.NewReader(r, withoutReturns(n)), nil
 	}
 	if unpack := unpackerFor(head); unpack != nil {
+		if err := checkWindow(head, u.memory); err != nil {
+			return nil, err
+		}
 		plain, err := unpack(r)
 		if err == nil && u.charge != nil {
 			plain = u.charge(plain)
