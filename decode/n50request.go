@@ -125,7 +125,17 @@ func (r *n50Reader) carrier(body []byte, cut string) {
 	if op.isTransfer() {
 		r.routing()
 	} else {
-		r.EmptyNodes = r.nodeList(m.Info().Get("bcEmptyAreaList"), FieldEmptyNodes)
+		r.emptyNodes()
+	}
+}
+
+// emptyNodes also takes the notification that passes on one node's own answer.
+func (r *n50Reader) emptyNodes() {
+	r.EmptyNodes = r.nodeList(r.message.Info().Get("bcEmptyAreaList"), FieldEmptyNodes)
+	sender, err := namf.Node(r.message.JSON.Get("ranNodeId"))
+	if err == nil && r.Lacks(FieldEmptyNodes) && r.Lacks(FieldList) && (r.Kind == WriteIndication || r.Kind == CancelIndication) {
+		r.EmptyNodes = []Node{sender}
+		r.know(FieldEmptyNodes)
 	}
 }
 
@@ -286,10 +296,10 @@ func (r *n50Reader) routing() {
 	if len(m.JSON.Get("globalRanNodeList").Items()) > 0 {
 		// The nodes win over all else.
 		r.present, r.unknown = r.present&^FieldRoute, r.unknown&^FieldRoute|FieldRATSelector
-		if len(e.Nodes) == 1 {
+		if !r.Has(FieldNode) {
+			r.unknown |= FieldRoute
+		} else if len(e.Nodes) == 1 {
 			r.details().Node = e.Nodes[0]
-		} else {
-			r.unknown |= FieldNode | FieldRoute
 		}
 		return
 	}

@@ -138,8 +138,8 @@ func areaNames(x *exchange.Exchange) []string {
 	switch {
 	case s.IsList() || s.Unknown:
 		return nil
-	case x.Request.Node.Kind != 0 && x.Round.Scope.Everywhere():
-		return []string{x.Request.Node.String()}
+	case len(x.Request.Targets()) > 0 && x.Round.Scope.Everywhere():
+		return lists.Map(x.Request.Targets(), decode.Node.String)
 	case s.Everywhere():
 		return []string{"everywhere"}
 	}

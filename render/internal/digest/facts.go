@@ -94,7 +94,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 	}
 	if w.Confirmed == 0 || w.Status == "not-stopped" || !slices.ContainsFunc(w.Hops, func(h track.Hop) bool { return h.Delay != track.Absent }) {
 		add("Areas", areaWords(w))
-		add("MMEs", d.answerWords(w))
+		add(relayNoun(w.Hops...)+"s", d.answerWords(w))
 	}
 	end := w.Requested.Add(time.Duration(min(w.Period*w.Broadcasts, 1<<30)) * time.Second)
 	if w.Status == "not-stopped" && w.Broadcasts > 0 {
@@ -113,8 +113,22 @@ func partOf(confirmed, known int) string {
 	return words.When(confirmed != known, words.Number(confirmed)+" of ") + words.Count(known, "cell")
 }
 
+// relayNoun is what a CBC talks to on some hops.
+func relayNoun(hops ...track.Hop) string {
+	has := func(protocol string) bool {
+		return slices.ContainsFunc(hops, func(h track.Hop) bool { return slices.Contains(h.Protocols, protocol) })
+	}
+	switch {
+	case !has("n50"):
+		return "MME"
+	case has("sbcap"):
+		return "relay"
+	}
+	return "AMF"
+}
+
 func hopWords(h track.Hop) string {
-	noun := map[string]string{"cbc": "MME", "core": "node", "du": "DU", "controller": "controller"}[h.Name]
+	noun := map[string]string{"cbc": relayNoun(h), "core": "node", "du": "DU", "controller": "controller"}[h.Name]
 	cells := partOf(h.Confirmed, h.Cells) + " confirmed"
 	return words.Joined("; ",
 		fmt.Sprintf("%s asked, %s accepted", words.Count(h.Nodes, noun), words.Number(h.Accepted))+words.When(h.Cells > 0, ", "+cells),

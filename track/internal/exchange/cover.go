@@ -30,10 +30,9 @@ func (set *Set) coveredBehindRelay(x *Exchange) []*network.Cell {
 			}
 		}
 	}
-	target, targeted := x.Request.Node.Cells()
 	switch {
-	case targeted:
-		add(cells.RelayedInRange(target))
+	case len(x.Request.Targets()) > 0:
+		add(set.Net.TargetedCells(x.Request))
 	case x.Round.Reached.Everywhere():
 		add(cells.Relayed())
 	default:
@@ -50,11 +49,11 @@ func (set *Set) Covers(x *Exchange, c *network.Cell) network.Ternary {
 	if m.Link.Cells != network.Relayed {
 		return set.Net.Covers(s, s.Overlap(x.Node()), c)
 	}
-	if target, targeted := m.Node.Cells(); targeted && !target.Has(c.ID) {
+	if m.Bypasses(c.ID) {
 		return network.No
 	}
 	// Without an area, the radio is told by the selector (TS 29.168 §4.3.4.3.10).
-	otherRadio := s.Everywhere() && m.Node.Kind == 0 && c.ID.IsNR() != m.Has(decode.FieldRATSelector)
+	otherRadio := s.Everywhere() && len(m.Targets()) == 0 && c.ID.IsNR() != m.Has(decode.FieldRATSelector)
 	if otherRadio && m.Kind == decode.WriteRequest {
 		return network.Perhaps
 	}

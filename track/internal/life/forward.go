@@ -102,7 +102,7 @@ func (f *forwarding) toBaseStations(x *exchange.Exchange) {
 	if len(m.Route) > 0 && len(route.Areas) == 0 {
 		return
 	}
-	for _, n := range f.candidates(m.Node, round.Scope, route) {
+	for _, n := range f.candidates(m.Targets(), round.Scope, route) {
 		if isFor(x, route, n) && !f.reached(n, x) && !f.set.Relays.Indicated(x, n) {
 			f.noteBaseStation(x, n)
 		}
@@ -151,20 +151,21 @@ func (f *forwarding) cellsAt(n *network.Node, s *network.Scope) []*network.Cell 
 }
 
 // candidates gives the base stations that a request may be for.
-func (f *forwarding) candidates(target decode.Node, s, route *network.Scope) (nodes []*network.Node) {
+func (f *forwarding) candidates(targets []decode.Node, s, route *network.Scope) (nodes []*network.Node) {
 	if s.Everywhere() {
 		s = route
 	}
 	switch {
-	case target.Kind != 0:
-		nodes = append(nodes, f.net.NodeWithID(target))
+	case len(targets) > 0:
+		nodes = lists.Map(targets, f.net.NodeWithID)
 	case s.IsList():
 		nodes = slices.Compact(lists.Map(s.IDs, f.net.BaseStation))
 	case s.Everywhere():
 		return lists.Filter(f.net.Nodes, func(n *network.Node) bool { return !n.IsUpper && n.Traits.Hop == network.Core })
-	}
-	for _, area := range s.Areas {
-		nodes = append(nodes, f.net.NodesIn(area)...)
+	default:
+		for _, area := range s.Areas {
+			nodes = append(nodes, f.net.NodesIn(area)...)
+		}
 	}
 	nodes = slices.DeleteFunc(nodes, func(n *network.Node) bool { return n == nil })
 	slices.SortFunc(nodes, func(x, y *network.Node) int { return cmp.Compare(x.Number, y.Number) })
@@ -177,7 +178,7 @@ func isFor(x *exchange.Exchange, route *network.Scope, n *network.Node) bool {
 	m, s := x.Request, x.Round.Scope
 	forNR := m.Has(decode.FieldRATSelector)
 	switch {
-	case m.Node.Kind != 0:
+	case len(m.Targets()) > 0:
 		return true
 	case m.Link.FiveGS && !n.Traits.FiveGS || !route.Includes(n):
 		return false

@@ -203,8 +203,8 @@ func (o *outages) mayBeReloaded(m *network.Message) (cells []*network.Cell) {
 		}
 		return nil
 	}
-	if target, targeted := m.Node.Cells(); targeted {
-		return o.net.Cells.RelayedInRange(target)
+	if len(m.Targets()) > 0 {
+		return o.net.TargetedCells(m)
 	}
 	for _, restart := range lists.Filter(o.relayedRestarts, isRecent) {
 		for i := range restart.Cells {

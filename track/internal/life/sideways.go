@@ -22,7 +22,7 @@ func (f *forwarding) sideways(round *exchange.Round) {
 	for _, x := range round.Exchanges {
 		f.inRound[x.Node().Number] = round
 	}
-	left := slices.DeleteFunc(f.candidates(decode.Node{}, s, s), func(n *network.Node) bool {
+	left := slices.DeleteFunc(f.candidates(nil, s, s), func(n *network.Node) bool {
 		return f.inRound[n.Number] == round || f.askedFor(w)[n] || f.askedFor(w)[n.Twin] || !s.IsList() && !s.Includes(n)
 	})
 	if len(left) == 0 || f.mayReload(round) {

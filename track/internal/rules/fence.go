@@ -60,7 +60,7 @@ func (p *Pass) fencedAlerts() (alerts []*fencedAlert) {
 		}
 		// A reload lists only the cells that restarted.
 		next, _ := slices.BinarySearch(restarts, m.At-p.ReloadWindow)
-		if m.Node.Kind != 0 || next < len(restarts) && restarts[next] <= m.At {
+		if len(m.Targets()) > 0 || next < len(restarts) && restarts[next] <= m.At {
 			continue
 		}
 		key := fmt.Sprintf("%d %s %q %#v", w.ID, w.NID, m.Text, m.Shapes)

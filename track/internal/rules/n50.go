@@ -120,7 +120,7 @@ func (p *Pass) reportNotAccepted(m *network.Message) {
 	}
 	sender := m.Sender().String()
 	if m.Envelope.FromProxy {
-		sender = "the proxy " + sender
+		sender = "the proxy " + m.Sender().Label()
 	}
 	switch m.Envelope.Outcome {
 	case decode.TryAgain:

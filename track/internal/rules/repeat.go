@@ -34,6 +34,9 @@ var duplicateRequest = Rule{
 				continue
 			}
 			f := p.findRepeat(m, earlier).in(cells).unreported(m.Link, earlier.Time, m.Time)
+			if m.MayGoElsewhere() && m.At-earlier.At <= p.Timeout {
+				f = f.as(Info).doubt(true) // a pool's copies, perhaps
+			}
 			f.say("%s sent %s to %s again after %s, with the same content, while it was on air in %s; one request was enough",
 				f.Blamed, rewrite.Round.Warning, f.Message.Receiver(), span(m.At-earlier.At), f.theCells())
 		}
