@@ -29,6 +29,8 @@ type Miss struct {
 	SiteCount, Cells int
 	// Shortest and Longest are the least and the most time that a cell was without it.
 	Shortest, Longest time.Duration
+	// Nodes counts the sites whose cells are not known.
+	Nodes int
 
 	byKey map[string]*Site // nil for those not kept
 }
@@ -36,6 +38,8 @@ type Miss struct {
 // Site is the cells of one site, or else of one node, that share a Miss.
 type Site struct {
 	Name, Node string
+	// Part is the name of its first cell, unless that is the site's.
+	Part string
 	// Cells has the first few of CellCount, which is 0 where they are not known.
 	Cells        []string
 	CellCount    int
@@ -74,7 +78,7 @@ var reasons = []*Reason{
 	{"left-out", NotWarned, "left out of the answer", "Its node answered the request without these cells."},
 	{"link-down", NotWarned, "link down", "Its link was down, so the request could not reach it."},
 	{"not-asked", NotWarned, "never asked", "It was connected, and was sent no request."},
-	{OutsideRequest, NotWarned, "inside the geo-fence, but not in the request", "It lies inside the geo-fence, and the request left it out."},
+	{OutsideRequest, NotWarned, "in the geo-fence but not in the request", "It lies inside the geo-fence, and the request left it out."},
 	{"no-answer", NotConfirmed, "no answer", "The request was sent, and no answer confirmed it."},
 	{"outage", Interrupted, "outage", "It was on air, then failed or lost the warning."},
 	{"not-captured", NotKnown, "not captured", "The capture does not show whether it was warned."},
@@ -177,34 +181,22 @@ func (r *Reach) miss(row *track.Missed) *Miss {
 	return m
 }
 
-// SiteOf gives the name by which people know the place of a cell or node, and a
-// key that tells two places of one name apart.
-func SiteOf(r *track.Report, cell, node, nodeName string) (name, key string) {
-	entry := r.Inventory(cell)
-	if entry != nil && entry.Site != "" {
-		return entry.Site, entry.Site
-	}
-	if node != "" {
-		return cmp.Or(nodeName, node), node
-	}
-	if entry != nil && entry.Name != "" {
-		return entry.Name, cell
-	}
-	return cell, cell
-}
-
 func (m *Miss) add(r *track.Report, row *track.Missed, keep int) {
 	const mostCells, mostEvidence = 12, 6
 	m.Shortest = min(m.Shortest, row.Duration)
 	m.Longest = max(m.Longest, row.Duration)
 	if row.Cell != "" {
 		m.Cells++
+	} else {
+		m.Nodes++
 	}
 	name, key := SiteOf(r, row.Cell, row.Node, row.NodeName)
 	site, seen := m.byKey[key]
 	if !seen {
 		if len(m.Sites) < keep {
 			site = &Site{Name: name, Node: row.Node, Since: row.Since, Until: row.Until, Longest: row.Duration}
+			part := cmp.Or(InventoryName(r, row.Cell), row.Cell)
+			site.Part = words.When(part != name, part)
 			m.Sites = append(m.Sites, site)
 		}
 		m.byKey[key] = site
@@ -272,16 +264,31 @@ func (r *Reach) Known() int {
 // Words says how far it got, as "confirmed in 9 of 12 cells".
 func (r *Reach) Words() string {
 	w := r.Warning
-	if w.Confirmed == 0 && r.Misses == nil && len(w.Hops) == 1 && w.Hops[0].Name == "cbc" && w.Hops[0].Accepted > 0 {
-		return "accepted, but nothing is known of any cell, as the CBC's link has no indications for it"
-	}
+	withoutIndications := w.Confirmed == 0 && r.Misses == nil && len(w.Hops) == 1 && w.Hops[0].Name == "cbc" && !r.isThroughControllers()
 	switch {
+	case withoutIndications && w.Hops[0].Accepted > 0:
+		return "accepted, but nothing is known of any cell, as the CBC's link has no indications for it"
+	case withoutIndications && w.Status == "unknown":
+		return "nothing is known of any cell, as the capture has no answer to it"
 	case r.Known() == 0 && w.Status == "pending":
 		return "not answered when the capture ends"
 	case r.Known() == 0:
 		return "confirmed in no cell"
 	}
-	return "confirmed in " + words.Joined(": ", partOf(w.Confirmed, r.Known()), GenerationWords(w))
+	return "confirmed in " + words.Joined(": ", partOf(w.Confirmed, r.Known()), GenerationWords(w)) + r.beyondWords()
+}
+
+func (r *Reach) isThroughControllers() bool {
+	return slices.ContainsFunc(r.Warning.Hops[0].Protocols, func(p string) bool { return p == "cbsp" || p == "sabp" })
+}
+
+// beyondWords keeps "confirmed in 9 cells" from reading as all of them.
+func (r *Reach) beyondWords() string {
+	nodes := 0
+	for _, m := range r.Misses {
+		nodes += m.Nodes
+	}
+	return words.When(nodes > 0, ", and not at "+words.Count(nodes, "node")+" whose cells are unknown")
 }
 
 // Sentence is Words with the warning's name.
@@ -307,17 +314,50 @@ func (m *Miss) Names(most int) string {
 
 // Words names the sites, and says what happened to them.
 func (m *Miss) Words(most int) string {
-	cells := words.When(m.Cells > 0, words.Count(m.Cells, "cell"))
 	if m.Outcome != Interrupted {
-		return fmt.Sprintf("%s (%s)", m.Names(most), words.Joined(", ", cells, m.Brief))
+		return fmt.Sprintf("%s (%s)", m.Names(most), words.Joined(", ", m.extent(), m.brief()))
 	}
 	length := words.When(m.Longest > 0, " for "+words.When(Duration(m.Shortest) != Duration(m.Longest), "up to ")+Duration(m.Longest))
-	return fmt.Sprintf("%s lost it%s (%s)", m.Names(most), length, words.Joined(", ", cells, words.When(!m.Certain, "not certain")))
+	remark := words.Joined(", ", m.extent(), words.When(!m.Certain, "not certain"))
+	return m.Names(most) + " lost it" + length + words.When(remark != "", " ("+remark+")")
+}
+
+// extent names a lone cell, lest its whole site seem to be meant.
+func (m *Miss) extent() string {
+	switch {
+	case m.Cells == 0:
+		return ""
+	case m.Cells == 1 && m.Nodes == 0:
+		return words.When(m.Sites[0].Part != "", "cell "+m.Sites[0].Part)
+	case m.Nodes > 0:
+		return "at least " + words.Count(m.Cells, "cell")
+	}
+	return words.Count(m.Cells, "cell")
+}
+
+func (m *Miss) brief() string {
+	if m.ID == "left-out" && m.Cells == 0 && m.Nodes == 1 {
+		return "answered without its cells"
+	}
+	return m.Brief
 }
 
 // IsTest reports whether a warning is one that alerts nobody in earnest.
 func IsTest(w *track.WarningRow) bool {
 	return w.Status == "test" || cbs.IsTest(uint16(w.MessageID)) || strings.HasPrefix(w.WarningType, "test")
+}
+
+// Foremost counts the first reaches, up to most, that deserve lines of their own in
+// a verdict: beside a real alert, a test that missed nobody does not.
+func Foremost(reaches []*Reach, most int) int {
+	for i, r := range reaches {
+		isRoutine := IsTest(r.Warning) && !IsTest(reaches[0].Warning) && r.Outcome() <= NotKnown
+		// Summing up one takes as much room as showing it.
+		if (i >= most || isRoutine) && i < len(reaches)-1 {
+			return i
+		}
+	}
+	return len(reaches)
 }
 
 // RestWords sums up the warnings for which there was no room.
@@ -333,7 +373,7 @@ func RestWords(rest []*Reach) string {
 	}
 	noun := "more warning"
 	if tests == len(rest) {
-		noun = "test"
+		noun = "test warning"
 	}
 	if missing == 0 {
 		return words.Count(len(rest), noun) + ", with no cell known to be missed."

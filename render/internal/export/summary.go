@@ -90,7 +90,8 @@ func (s *summarySheet) heading(title string, columns ...any) {
 }
 
 func (s *summarySheet) verdict(reaches []*digest.Reach) {
-	const most, mostSites = 3, 4
+	const mostWarnings, mostSites = 3, 4
+	most := digest.Foremost(reaches, mostWarnings)
 	style := func(bad bool) int {
 		if bad {
 			return s.styles.alarm
@@ -98,7 +99,7 @@ func (s *summarySheet) verdict(reaches []*digest.Reach) {
 		return s.styles.prose
 	}
 	s.heading("Verdict")
-	for _, r := range reaches[:min(most, len(reaches))] {
+	for _, r := range reaches[:most] {
 		s.sentences(style(r.Outcome() > digest.NotKnown), r.Sentence())
 		s.sentences(s.styles.prose, words.Each(r.Misses, func(m *digest.Miss) string { return m.Label() + ": " + m.Words(mostSites) + "." })...)
 	}

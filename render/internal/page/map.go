@@ -1,7 +1,6 @@
 package page
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -84,7 +83,7 @@ func (b *builder) spots(w *track.WarningRow) (spots []spot, unplaced int) {
 			unplaced++
 			continue
 		}
-		site, _ := digest.SiteOf(b.Report, f.cell, f.node, cmp.Or(b.nodeNames[f.node], entry.Name))
+		site, _ := digest.SiteOf(b.Report, f.cell, f.node, b.nodeNames[f.node])
 		spots = append(spots, spot{geo.Point{entry.Lat, entry.Lon}, site, f.outcome})
 	}
 	return spots, unplaced

@@ -61,8 +61,9 @@ type siteKey struct {
 // addReach gives a card to each warning that missed someone, or to the first if none did.
 func (b *builder) addReach() {
 	reaches := b.Reaches(mostSitesOfMiss)
-	const inVerdict, sitesInVerdict = 2, 3
-	for _, r := range reaches[:min(inVerdict, len(reaches))] {
+	const warningsInVerdict, sitesInVerdict = 2, 3
+	inVerdict := digest.Foremost(reaches, warningsInVerdict)
+	for _, r := range reaches[:inVerdict] {
 		line := verdictLine{Class: verdictClass(r.Outcome()), Words: r.Sentence(), Anchor: "missed"}
 		for _, m := range r.Misses {
 			line.Details = append(line.Details, digest.Fact{Label: m.Label(), Words: m.Words(sitesInVerdict)})

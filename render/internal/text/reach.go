@@ -10,10 +10,12 @@ import (
 
 var outcomeStyles = [...]style{digest.Warned: bold, digest.NotKnown: plain, digest.NotConfirmed: yellow, digest.Interrupted: yellow, digest.NotWarned: red}
 
+// mostSites is how many the verdict names for one reason.
+const mostSites = 4
+
 // reach opens the verdict: how far each warning got, and who was not warned.
-func (t *text) reach(d *digest.Digest) {
-	const mostWarnings, mostSites, mostLines = 3, 4, 14
-	reaches := d.Reaches(mostSites)
+func (t *text) reach(reaches []*digest.Reach) {
+	const mostWarnings, mostLines = 3, 14
 	room := mostLines
 	for i, r := range reaches {
 		lines := t.paragraph("", bold, r.Sentence())
@@ -22,8 +24,7 @@ func (t *text) reach(d *digest.Digest) {
 			lines = append(lines, t.paragraph(lead, plain, m.Words(mostSites)+".")...)
 		}
 		room -= len(lines)
-		isLast := i == len(reaches)-1
-		if i > 0 && (room < 0 || i >= mostWarnings && !isLast) {
+		if i > 0 && room < 0 || i == digest.Foremost(reaches, mostWarnings) {
 			t.lines(t.paragraph("", plain, digest.RestWords(reaches[i:])))
 			return
 		}

@@ -28,7 +28,8 @@ func (t *text) summary() {
 		t.lines(t.paragraph("", yellow, line))
 	}
 	t.line("")
-	t.reach(d)
+	reaches := d.Reaches(mostSites)
+	t.reach(reaches)
 	air, urgent := d.AirVerdict()
 	look := bold
 	if urgent {
@@ -56,7 +57,7 @@ func (t *text) summary() {
 		t.groups(d)
 	}
 	t.heading("NEXT", "")
-	t.next(d)
+	t.next(d, reaches)
 }
 
 func (t *text) notes() {
@@ -218,7 +219,7 @@ func (t *text) examples(g *digest.Group) (lines []string) {
 	return lines
 }
 
-func (t *text) next(d *digest.Digest) {
+func (t *text) next(d *digest.Digest, reaches []*digest.Reach) {
 	type hint struct{ command, purpose string }
 	run := func(flags string) string { return "pwsdump " + flags + " " + t.Inputs }
 	var hints []hint
@@ -238,7 +239,9 @@ func (t *text) next(d *digest.Digest) {
 	default:
 		w := d.Urgent[0]
 		view, purpose := "cells", "each cell's state"
-		if w.Cells == 0 {
+		if len(reaches) > 0 && reaches[0].Misses != nil && reaches[0].Misses[0].ID != digest.OutsideRequest {
+			w, view, purpose = reaches[0].Warning, "missed", "who was not warned"
+		} else if w.Cells == 0 {
 			view, purpose = "flow", "who said what"
 		}
 		hints = append(hints, hint{run(fmt.Sprintf("--view %s --msg-id %d", view, w.MessageID)), purpose}, hint{run("-o report.html"), "a page to hand over"})
