@@ -264,22 +264,18 @@ func (r *Reach) Known() int {
 // Words says how far it got, as "confirmed in 9 of 12 cells".
 func (r *Reach) Words() string {
 	w := r.Warning
-	withoutIndications := w.Confirmed == 0 && r.Misses == nil && len(w.Hops) == 1 && w.Hops[0].Name == "cbc" && !r.isThroughControllers()
+	withoutIndications := w.Confirmed == 0 && r.Misses == nil && len(w.Hops) == 1 && w.Hops[0].Name == "cbc"
 	switch {
 	case withoutIndications && w.Hops[0].Accepted > 0:
 		return "accepted, but nothing is known of any cell, as the CBC's link has no indications for it"
-	case withoutIndications && w.Status == "unknown":
-		return "nothing is known of any cell, as the capture has no answer to it"
+	case w.Confirmed == 0 && r.Outcome() == NotKnown && w.Status == "unknown":
+		return "the capture does not show whether it reached any cell"
 	case r.Known() == 0 && w.Status == "pending":
 		return "not answered when the capture ends"
 	case r.Known() == 0:
 		return "confirmed in no cell"
 	}
 	return "confirmed in " + words.Joined(": ", partOf(w.Confirmed, r.Known()), GenerationWords(w)) + r.beyondWords()
-}
-
-func (r *Reach) isThroughControllers() bool {
-	return slices.ContainsFunc(r.Warning.Hops[0].Protocols, func(p string) bool { return p == "cbsp" || p == "sabp" })
 }
 
 // beyondWords keeps "confirmed in 9 cells" from reading as all of them.

@@ -40,9 +40,7 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 	}
 	list = d.withStatus("not-stopped")
 	if list != nil {
-		parts = append(parts, "Accepted and not stopped: "+name(list, func(w *track.WarningRow) string {
-			return words.When(w.Confirmed == 0, ", with no cell confirmed") + words.When(w.Confirmed > 0, ", in a part of its area")
-		})+".")
+		parts = append(parts, "Accepted and not stopped: "+name(list, unstoppedAreas)+".")
 	}
 	list = d.withStatus("unknown")
 	if list != nil {
@@ -64,6 +62,18 @@ func (d *Digest) AirVerdict() (sentence string, urgent bool) {
 		return "No warning was sent " + words.When(d.Report.Options().At.IsZero(), "in this capture") + words.When(!d.Report.Options().At.IsZero(), "by then") + ".", false
 	}
 	return fmt.Sprintf("%s; none is reported on air %s.", words.Count(len(d.Warnings), "warning"), moment), false
+}
+
+// unstoppedAreas names them where the warning was confirmed and stopped elsewhere.
+func unstoppedAreas(w *track.WarningRow) string {
+	areas := areasByState(w)[track.Accepted.String()]
+	switch {
+	case w.Confirmed == 0:
+		return ", with no cell confirmed"
+	case areas == nil:
+		return ", in a part of its area"
+	}
+	return " in " + words.Few(areas, len(areas), 2)
 }
 
 // QuotedTitle names a rule for those who do not know its ID.
