@@ -270,6 +270,8 @@ func (r *Reach) Words() string {
 		return "accepted, but nothing is known of any cell, as the CBC's link has no indications for it"
 	case w.Confirmed == 0 && r.Outcome() == NotKnown && w.Status == "unknown":
 		return "the capture does not show whether it reached any cell"
+	case w.Confirmed == 0 && r.Misses == nil && w.ByState[track.Cancelled] > 0:
+		return "its start is not in the capture, but its stop was confirmed in " + partOf(w.ByState[track.Cancelled], r.Known())
 	case r.Known() == 0 && w.Status == "pending":
 		return "not answered when the capture ends"
 	case r.Known() == 0:

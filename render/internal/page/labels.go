@@ -67,7 +67,7 @@ func (p *plane) siteLabels(spots []spot) (labels []label) {
 	}
 	var named []box
 	for _, site := range sites[:min(len(sites), mostTries)] {
-		if crowded && (site.worst == digest.Warned || len(labels) == mostLabels) {
+		if crowded && (site.worst <= digest.NotKnown && site.worst < sites[0].worst || site.worst == digest.Warned || len(labels) == mostLabels) {
 			break
 		}
 		if slices.Contains(named, site.box) || crowded && slices.ContainsFunc(taken, site.overlaps) {

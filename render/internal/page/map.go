@@ -36,6 +36,9 @@ var markShapes = [...]string{
 	digest.NotWarned:    "m-4-4l8 8m0-8l-8 8",
 }
 
+// crowd is more marks of one kind than a map can keep apart.
+const crowd = 500
+
 // spot is a cell that has a position.
 type spot struct {
 	at      geo.Point
@@ -107,6 +110,10 @@ func (b *builder) sketch(w *track.WarningRow) *sketch {
 			s.Layers = append(s.Layers, sketchLayer{outcomes[o].class, outcomes[o].label, p.markPath(points, markShapes[o])})
 		}
 	}
+	// In a crowd, what is not known would hide all that is.
+	if len(byOutcome[digest.Warned]) > crowd && len(byOutcome[digest.NotKnown]) > 0 {
+		s.Layers[0], s.Layers[1] = s.Layers[1], s.Layers[0]
+	}
 	km := roundBelow(sketchWidth / 4 / p.scale)
 	s.Scale = fmt.Sprintf("%.6g km", km)
 	s.ScaleWidth = fmt.Sprintf("%.1f", km*p.scale)
@@ -152,7 +159,7 @@ func (p *plane) fencePath(shapes []geo.Shape) string {
 // markPath draws one mark where several would cover each other.
 func (p *plane) markPath(points []geo.Point, shape string) string {
 	grain := 2.0
-	if len(points) > 500 {
+	if len(points) > crowd {
 		grain = 10
 	}
 	var path strings.Builder
