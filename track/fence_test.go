@@ -28,6 +28,11 @@ var fenceCases = []ruleCase{
 			s.Start(fenced(updated(flood), 5), s.Cells(3), s.Cells(3))
 		}
 	}},
+	{want: "fence-not-covered warning", variant: "a restart elsewhere", says: "leaves out 1 cell", on: core, story: func(s *scene, hit bool) {
+		s.options.Inventory = []track.InventoryCell{listed(s.Cells(3), 7, 1)}
+		s.Send(s.Restart(s.Cells(pick(hit, 2, 1)), 7))
+		s.Start(fenced(flood, 5), s.one, s.one)
+	}},
 	{want: "fence-not-covered warning?", variant: "another generation", says: "leaves out 1 cell", on: on{s1ap}, story: func(s *scene, hit bool) {
 		s.options.Inventory = []track.InventoryCell{listed(s.Capture.Link(pick(hit, s1ap, ngap), 1, 412).Cells(1), 7, 1)}
 		s.Start(fenced(flood, 5), s.all, s.all)

@@ -31,6 +31,8 @@ type Miss struct {
 	Shortest, Longest time.Duration
 	// Nodes counts the sites whose cells are not known.
 	Nodes int
+	// Cause is the one that the nodes gave, if all gave the same.
+	Cause string
 
 	byKey map[string]*Site // nil for those not kept
 }
@@ -40,6 +42,8 @@ type Site struct {
 	Name, Node string
 	// Part is the name of its first cell, unless that is the site's.
 	Part string
+	// Cause is the first that its node gave.
+	Cause string
 	// Cells has the first few of CellCount, which is 0 where they are not known.
 	Cells        []string
 	CellCount    int
@@ -176,13 +180,14 @@ func (r *Reach) miss(row *track.Missed) *Miss {
 			return m
 		}
 	}
-	m := &Miss{Reason: ReasonOf(row.Reason), Certain: row.Certain, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
+	m := &Miss{Reason: ReasonOf(row.Reason), Certain: row.Certain, Cause: row.Cause, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
 	r.Misses = append(r.Misses, m)
 	return m
 }
 
 func (m *Miss) add(r *track.Report, row *track.Missed, keep int) {
 	const mostCells, mostEvidence = 12, 6
+	m.Cause = words.When(m.Cause == row.Cause, m.Cause)
 	m.Shortest = min(m.Shortest, row.Duration)
 	m.Longest = max(m.Longest, row.Duration)
 	if row.Cell != "" {
@@ -211,6 +216,7 @@ func (m *Miss) add(r *track.Report, row *track.Missed, keep int) {
 			site.Cells = append(site.Cells, row.Cell)
 		}
 	}
+	site.Cause = cmp.Or(site.Cause, row.Cause)
 	if row.Duration > site.Longest {
 		site.Since, site.Until, site.Longest = row.Since, row.Until, row.Duration
 	}
@@ -316,7 +322,7 @@ func (m *Miss) Words(most int) string {
 		return fmt.Sprintf("%s (%s)", m.Names(most), words.Joined(", ", m.extent(), m.brief()))
 	}
 	length := words.When(m.Longest > 0, " for "+words.When(Duration(m.Shortest) != Duration(m.Longest), "up to ")+Duration(m.Longest))
-	remark := words.Joined(", ", m.extent(), words.When(!m.Certain, "not certain"))
+	remark := words.Joined(", ", m.extent(), m.Cause, words.When(!m.Certain, "not certain"))
 	return m.Names(most) + " lost it" + length + words.When(remark != "", " ("+remark+")")
 }
 
@@ -337,7 +343,7 @@ func (m *Miss) brief() string {
 	if m.ID == "left-out" && m.Cells == 0 && m.Nodes == 1 {
 		return "answered without its cells"
 	}
-	return m.Brief
+	return words.Joined(": ", m.Brief, m.Cause)
 }
 
 // IsTest reports whether a warning is one that alerts nobody in earnest.

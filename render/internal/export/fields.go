@@ -261,6 +261,7 @@ func (e *encoder) missed(m *track.Missed) {
 	e.seconds("seconds", m.Duration)
 	e.flag("certain", m.Certain, true)
 	e.evidence(m.Evidence)
+	e.text("cause", m.Cause)
 }
 
 func (e *encoder) event(v *track.Event) {

@@ -162,6 +162,7 @@ func (e *encoder) placedCell(c placedCell) {
 		e.time("ended", life.Ended)
 		e.seconds("on_air_seconds", life.OnAir)
 		e.text("reason", missed.Reason)
+		e.text("cause", missed.Cause)
 		e.flag("certain", missed.Certain, c.missed != nil)
 		e.time("since", missed.Since)
 		e.time("until", missed.Until)

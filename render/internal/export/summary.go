@@ -130,7 +130,7 @@ func (s *summarySheet) sites(reaches []*digest.Reach) {
 					minutes = math.Round(site.Longest.Minutes()*10) / 10
 				}
 				evidence := words.When(len(site.Evidence) > 0, digest.FramesWords(site.Evidence, len(s.Report.Capture().Files) > 1))
-				s.values(r.Warning.String(), site.Name, m.Label(), m.Full, cells, minutes, site.Since, site.Until, m.Certain, evidence)
+				s.values(r.Warning.String(), site.Name, m.Label(), words.Joined(" Cause: ", m.Full, site.Cause), cells, minutes, site.Since, site.Until, m.Certain, evidence)
 			}
 			if m.SiteCount > len(m.Sites) {
 				s.values(r.Warning.String(), "and "+words.Number(m.SiteCount-len(m.Sites))+" more", m.Label(), words.Count(m.Cells, "cell")+" in all; the other sheets list them.")

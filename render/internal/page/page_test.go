@@ -124,7 +124,7 @@ func (b *browser) says(selector string, wants ...string) {
 func TestPage(t *testing.T) {
 	b := newBrowser(t)
 	for _, test := range []func(*browser){
-		pageTellsTheStory, pageFilters, pageOpensCellsAndTrees, pageZooms, pageFitsAPhoneAndTurnsDark,
+		pageTellsTheStory, pageLeadsFromASiteToItsEvidence, pageShowsLinksDownAndUnseen, pageFilters, pageOpensCellsAndTrees, pageZooms, pageFitsAPhoneAndTurnsDark,
 		pageKeepsHostileTextAsText, pageWithoutWarnings, pageOfEveryCorpusFile, pageOfACountry,
 	} {
 		test(b)
@@ -147,6 +147,37 @@ func pageTellsTheStory(b *browser) {
 	b.shows(".row", 15)
 	b.shows(".bar", 10)
 	b.shows(".map path.fence", 1)
+}
+
+func pageLeadsFromASiteToItsEvidence(b *browser) {
+	b.open(scene.Sample(b.T))
+	b.says("main > section:first-child h2", "Who was not warned")
+	b.says(".miss.not-warned", "Campsite", "3 cells", "38 min", "answered the request without")
+	b.says(".miss.interrupted", "Mill-Bridge", "29 min")
+	b.says("#verdict", "Campsite")
+	b.shows(".reach .map .place.not-warned", 1)
+	b.click(".miss.not-warned .site summary")
+	b.says(".miss.not-warned .site", "frame 13: WriteReplaceWarningResponse")
+	b.click(`.miss.not-warned a[href^="#f"]`)
+	b.says(".finding:target", "enb:001-01-413 (Campsite)")
+	b.click(".miss.not-warned a[data-node]")
+	b.shows(".row", 3)
+}
+
+func pageShowsLinksDownAndUnseen(b *browser) {
+	c := synth.New()
+	down, unseen := c.Link(synth.S1AP, 1, 411), c.Link(synth.S1AP, 1, 412)
+	for _, l := range []*synth.Link{down, unseen} {
+		l.Start(synth.Flood, l.Cells(1), l.Cells(1))
+	}
+	c.Wait(time.Minute)
+	down.Abort()
+	unseen.Miss(unseen.Restart(unseen.Cells(1), 7))
+	c.Wait(time.Minute)
+	unseen.Start(synth.Storm, unseen.Cells(1), unseen.Cells(1))
+	b.open(scene.Analysed(b.T, c))
+	b.shows(".bar.down", 1)
+	b.shows(".bar.unseen", 1)
 }
 
 func pageFilters(b *browser) {
@@ -210,7 +241,11 @@ func pageFitsAPhoneAndTurnsDark(b *browser) {
 	if b.eval(look) == light || b.eval(overflows) != "false" {
 		b.Errorf("the background is %s; too wide: %s", b.eval(look), b.eval(overflows))
 	}
-	b.do(media("print", "dark"))
+	const a4 = 182 * 96 * 10 / 254 // within the margins, in pixels
+	b.do(media("print", "dark"), chromedp.EmulateViewport(a4, 1000))
+	if b.eval("document.documentElement.scrollWidth > %d", a4) != "false" {
+		b.Error("it is wider than A4")
+	}
 	if b.eval(look) != "rgb(255, 255, 255)" {
 		b.Errorf("it prints on %s", b.eval(look))
 	}

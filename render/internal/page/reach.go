@@ -33,7 +33,7 @@ type pageMiss struct {
 
 type pageSite struct {
 	Name, Node, Cells, CellWords string
-	Length, When, Frames         string
+	Length, When, Frames, Cause  string
 	Proof                        []pageProof
 	Findings                     []findingLink
 }
@@ -161,7 +161,7 @@ func (b *builder) miss(w *track.WarningRow, m *digest.Miss) pageMiss {
 
 func (b *builder) site(w *track.WarningRow, site *digest.Site) *pageSite {
 	out := &pageSite{
-		Name: site.Name, Node: site.Node, Cells: "all its cells", Length: words.When(site.Longest > 0, digest.Duration(site.Longest)),
+		Name: site.Name, Node: site.Node, Cause: site.Cause, Cells: "all its cells", Length: words.When(site.Longest > 0, digest.Duration(site.Longest)),
 		CellWords: digest.NamedCells(b.Report, site.Cells, site.CellCount, len(site.Cells)),
 		When:      words.Joined(" ", words.When(site.Until.IsZero() && !site.Since.IsZero(), "from"), words.Joined(" to ", b.Second(site.Since), b.Second(site.Until))),
 		Frames:    words.When(len(site.Evidence) > 0, digest.FramesWords(site.Evidence, b.severalFiles)),
@@ -178,7 +178,7 @@ func (b *builder) site(w *track.WarningRow, site *digest.Site) *pageSite {
 		b.sites[siteKey{w.WarningID, place}] = out
 	}
 	const markup = 700
-	b.sitesSize += markup + len(out.Name) + len(out.CellWords) + perProof*len(out.Proof)
+	b.sitesSize += markup + len(out.Name) + len(out.Cause) + len(out.CellWords) + perProof*len(out.Proof)
 	return out
 }
 

@@ -37,14 +37,14 @@ func (t *text) missedTable() {
 	t.table([]column{
 		{title: "WARNING"}, {title: "SITE", spare: 1, wraps: true}, {title: "CELL"}, {title: "NAME", spare: 5, wraps: true}, {title: "REASON"},
 		{title: t.zoned("SINCE"), spare: 3}, {title: "UNTIL", spare: 6}, {title: "FOR", spare: 2, right: true},
-		{title: "NODE", spare: 7}, {title: "EVIDENCE", spare: 4, wraps: true},
+		{title: "NODE", spare: 7}, {title: "EVIDENCE", spare: 4, wraps: true}, {title: "CAUSE", spare: 8, wraps: true},
 	}, mapped(t.report.Missed(), func(m *track.Missed) []string {
 		doubted = doubted || !m.Certain
 		site, _ := digest.SiteOf(t.report, m.Cell, m.Node, m.NodeName)
 		return []string{
 			m.String(), words.When(site != m.Cell, site), cmp.Or(m.Cell, "all of "+m.Node), digest.InventoryName(t.report, m.Cell),
 			m.Reason + words.When(!m.Certain, "?"), t.Second(m.Since), t.Second(m.Until), digest.Duration(m.Duration),
-			words.When(site != m.Node, m.Node), words.When(len(m.Evidence) > 0, digest.FramesWords(m.Evidence, t.severalFiles)),
+			words.When(site != m.Node, m.Node), words.When(len(m.Evidence) > 0, digest.FramesWords(m.Evidence, t.severalFiles)), m.Cause,
 		}
 	}), t.noneMissed())
 	if doubted {

@@ -45,10 +45,10 @@ type fencedAlert struct {
 }
 
 func (p *Pass) fencedAlerts() (alerts []*fencedAlert) {
-	var restarts []int64
+	var restarts []*network.Message
 	for _, m := range p.Net.Messages {
 		if m.Kind == decode.Restart {
-			restarts = append(restarts, m.At)
+			restarts = append(restarts, m)
 		}
 	}
 	alertOf := map[*exchange.Warning]*fencedAlert{}
@@ -58,9 +58,7 @@ func (p *Pass) fencedAlerts() (alerts []*fencedAlert) {
 		if m == nil || len(m.Shapes) == 0 || len(m.Defects) > 0 || m.Cut != "" || m.Has(decode.FieldTestFlag) {
 			continue
 		}
-		// A reload lists only the cells that restarted.
-		next, _ := slices.BinarySearch(restarts, m.At-p.ReloadWindow)
-		if len(m.Targets()) > 0 || next < len(restarts) && restarts[next] <= m.At {
+		if len(m.Targets()) > 0 || p.mayReload(m, restarts) {
 			continue
 		}
 		key := fmt.Sprintf("%d %s %q %#v", w.ID, w.NID, m.Text, m.Shapes)
@@ -81,6 +79,21 @@ func (p *Pass) fencedAlerts() (alerts []*fencedAlert) {
 		}
 	}
 	return alerts
+}
+
+// mayReload is true of a request for a place that has just restarted: a reload
+// lists only that place.
+func (p *Pass) mayReload(request *network.Message, restarts []*network.Message) bool {
+	first, _ := slices.BinarySearchFunc(restarts, request.At-p.ReloadWindow, func(m *network.Message, at int64) int { return cmp.Compare(m.At, at) })
+	for _, restart := range restarts[first:] {
+		if restart.At > request.At {
+			break
+		}
+		if len(request.Cells) > 0 && slices.Contains(restart.Cells, request.Cells[0]) || len(request.Areas) > 0 && slices.Contains(restart.Areas, request.Areas[0]) {
+			return true
+		}
+	}
+	return false
 }
 
 // askedArea is all that the requests for an alert name, on every hop, and the
