@@ -37,6 +37,10 @@ func TestTheVerdictOpensWithTheReachAndTheSites(t *testing.T) {
 	says(t, scene.Sample(t), "confirmed in 9 of 15 cells. Not warned: Campsite (3 cells, left out of the answer).", "Not known: Weir (3 cells, not captured).")
 }
 
+func TestAnOutageThatOutlastsTheCaptureSaysSo(t *testing.T) {
+	says(t, scene.Analysed(t, synth.Sample().Between(0, 20*time.Minute)), "Mill-Bridge lost it", "(2 cells, until the capture ends)")
+}
+
 func TestASiteHasTheBestNameThatIsKnown(t *testing.T) {
 	for _, c := range []struct {
 		node, site string

@@ -31,6 +31,8 @@ type Miss struct {
 	Shortest, Longest time.Duration
 	// Nodes counts the sites whose cells are not known.
 	Nodes int
+	// Ended is false if all were still without it when the capture ends.
+	Ended bool
 	// Cause is the one that the nodes gave, if all gave the same.
 	Cause string
 
@@ -188,6 +190,7 @@ func (r *Reach) miss(row *track.Missed) *Miss {
 func (m *Miss) add(r *track.Report, row *track.Missed, keep int) {
 	const mostCells, mostEvidence = 12, 6
 	m.Cause = words.When(m.Cause == row.Cause, m.Cause)
+	m.Ended = m.Ended || !row.Until.IsZero()
 	m.Shortest = min(m.Shortest, row.Duration)
 	m.Longest = max(m.Longest, row.Duration)
 	if row.Cell != "" {
@@ -322,7 +325,7 @@ func (m *Miss) Words(most int) string {
 		return fmt.Sprintf("%s (%s)", m.Names(most), words.Joined(", ", m.extent(), m.brief()))
 	}
 	length := words.When(m.Longest > 0, " for "+words.When(Duration(m.Shortest) != Duration(m.Longest), "up to ")+Duration(m.Longest))
-	remark := words.Joined(", ", m.extent(), m.Cause, words.When(!m.Certain, "not certain"))
+	remark := words.Joined(", ", m.extent(), m.Cause, words.When(!m.Ended, "until the capture ends"), words.When(!m.Certain, "not certain"))
 	return m.Names(most) + " lost it" + length + words.When(remark != "", " ("+remark+")")
 }
 

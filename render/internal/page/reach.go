@@ -163,7 +163,7 @@ func (b *builder) site(w *track.WarningRow, site *digest.Site) *pageSite {
 	out := &pageSite{
 		Name: site.Name, Node: site.Node, Cause: site.Cause, Cells: "all its cells", Length: words.When(site.Longest > 0, digest.Duration(site.Longest)),
 		CellWords: digest.NamedCells(b.Report, site.Cells, site.CellCount, len(site.Cells)),
-		When:      words.Joined(" ", words.When(site.Until.IsZero() && !site.Since.IsZero(), "from"), words.Joined(" to ", b.Second(site.Since), b.Second(site.Until))),
+		When:      words.Joined(" to ", b.Second(site.Since), cmp.Or(b.Second(site.Until), words.When(site.Longest > 0, "capture's end"))),
 		Frames:    words.When(len(site.Evidence) > 0, digest.FramesWords(site.Evidence, b.severalFiles)),
 		Proof:     b.proof(site.Evidence, site.Messages, treeBudget/3),
 	}
