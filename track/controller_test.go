@@ -1,6 +1,7 @@
 package track_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -83,6 +84,20 @@ var writeConduct = []conduct{
 	{"a status query shows what began before the capture", controllers, func(s *scene, c synth.Controller) {
 		c.Exchange(c.Query(flood, s.all), counted(s.all, 40))
 	}, "started = broadcasting", nil},
+	{"a kill for no cell stops nothing", on{cbsp}, func(s *scene, c synth.Controller) {
+		const noCell = 3
+		s.Start(flood, s.all, s.all)
+		kill := c.Kill(flood, s.all)
+		kill.IEs[2].Value = []byte{noCell}
+		c.Exchange(kill, done(none))
+	}, "started = broadcasting", nil},
+	{"a status of all cells may list none", on{cbsp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, synth.WholeBSS, s.all)
+		query := c.Query(flood, synth.WholeBSS)
+		answer := c.Answer(query, done(synth.WholeBSS))
+		answer.IEs[2].Value = answer.IEs[2].Value[:1]
+		s.Send(query, answer)
+	}, "started continued = broadcasting", nil},
 	{"each channel holds its own", on{cbsp}, func(s *scene, c synth.Controller) {
 		s.Start(flood, s.all, s.all)
 		c.Exchange(onExtendedChannel(c.Write(flood, s.all)), done(s.all))
@@ -103,6 +118,12 @@ var outageConduct = []conduct{
 		s.Start(lasting(flood, 5), s.all, s.all)
 		s.Send(c.Failure(s.one))
 		s.Wait(time.Hour)
+		s.Send(c.Restart(s.one, false))
+	}, "started failed reloaded = broadcasting", []string{"pws-failure error"}},
+	{"a failed cell keeps its warning when it refuses a repeat", controllers, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.Send(c.Failure(s.one))
+		c.Exchange(c.Write(flood, s.one), synth.Outcome{Failed: s.one, Cause: synth.NotOperational})
 		s.Send(c.Restart(s.one, false))
 	}, "started failed reloaded = broadcasting", []string{"pws-failure error"}},
 	{"what is confirmed for a failed cell starts with it", controllers, func(s *scene, c synth.Controller) {
@@ -126,6 +147,21 @@ var outageConduct = []conduct{
 		s.Send(c.Restart(s.all, true))
 		c.Exchange(c.Query(flood, s.all), counted(s.all, 1))
 	}, "started lost reloaded = broadcasting", nil},
+	{"a reload after a restart with data is no repeat", controllers, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.Send(c.Restart(s.all, false))
+		c.Exchange(c.Write(flood, s.all), s.allFail(synth.AlreadyUsed))
+	}, "started continued = broadcasting", nil},
+	{"a restart before the first write makes no reload of the second", controllers, func(s *scene, c synth.Controller) {
+		s.Send(c.Restart(s.all, true))
+		s.twice(time.Second, flood)
+	}, "started cancelled started = broadcasting", []string{"serial-reused warning"}},
+	{"what was replaced is not due after a restart", controllers, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.Send(c.Restart(s.all, true))
+		c.Exchange(c.Replace(update, flood, s.all), s.allFail(synth.NotIdentified))
+		s.Start(update, s.all, s.all)
+	}, "started lost = lost; not-started started = broadcasting", []string{"cell-not-started error"}},
 	{"a write after a reset is a reload", controllers, func(s *scene, c synth.Controller) {
 		s.Start(flood, s.all, s.all)
 		c.Exchange(c.Reset(s.all), done(s.all))
@@ -145,6 +181,67 @@ var outageConduct = []conduct{
 	}, "started finished = finished", nil},
 }
 
+var linkConduct = []conduct{
+	{"a closed connection stops nothing", on{cbsp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.reconnect(20 * time.Minute)
+		c.Exchange(c.Query(flood, s.all), counted(s.all, 20))
+		c.Exchange(c.Kill(flood, s.all), counted(s.all, 20))
+	}, "started unconfirmed started cancelled = cancelled", []string{"link-down warning"}},
+	{"so the warning is still due after it", on{cbsp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.reconnect(time.Minute)
+		c.Exchange(c.Kill(flood, s.all), s.allFail(synth.NotIdentified))
+	}, "started unconfirmed = unknown", []string{"link-down warning", "warning-vanished error"}},
+	{"a restart that opens a connection may have lost nothing", on{cbsp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.reconnect(time.Minute)
+		s.Send(c.Restart(s.all, true))
+	}, "started unconfirmed lost = lost", []string{"link-down warning", "not-reloaded error?"}},
+	{"a reset that opens a connection wipes what was on air", on{cbsp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.reconnect(time.Minute)
+		c.Exchange(c.Reset(s.all), done(s.all))
+	}, "started unconfirmed cancelled = cancelled", []string{"link-down warning", "reset-on-air warning"}},
+	{"SABP needs no standing connection", on{sabp}, func(s *scene, _ synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.reconnect(time.Minute)
+	}, "started = broadcasting", nil},
+	{"a connection for each request is no outage", controllers, func(s *scene, _ synth.Controller) {
+		for _, step := range []func(synth.Alert, synth.Where, synth.Where){s.Start, s.Stop} {
+			s.Connect()
+			step(flood, s.all, s.all)
+			s.Close()
+			s.Wait(time.Minute)
+		}
+	}, "started cancelled = cancelled", nil},
+	{"a replace whose answer the tap missed", controllers, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		replace := c.Replace(update, flood, s.all)
+		s.Send(replace)
+		s.Miss(c.Answer(replace, counted(s.all, 1)))
+		s.Wait(time.Minute)
+		c.Exchange(c.Reset(s.all), done(s.all))
+	}, "started unconfirmed cancelled = cancelled; unconfirmed = unknown", []string{"capture-gap warning"}},
+	{"a replace that the tap missed", on{sabp}, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		replace := c.Replace(update, flood, s.all)
+		s.Miss(replace)
+		s.Send(c.Answer(replace, counted(s.all, 1)))
+	}, "started unconfirmed = unknown; started = broadcasting", []string{"capture-gap warning"}},
+	{"a restart that the tap missed", controllers, func(s *scene, c synth.Controller) {
+		s.Start(flood, s.all, s.all)
+		s.Miss(c.Restart(s.all, true))
+		c.Exchange(c.Kill(flood, s.all), s.allFail(synth.NotIdentified))
+	}, "started unconfirmed = unknown", []string{"capture-gap warning"}},
+}
+
+func (s *scene) reconnect(after time.Duration) {
+	s.Close()
+	s.Wait(after)
+	s.Connect()
+}
+
 var etwsConduct = []conduct{
 	{"a primary notification lasts for its Warning Period", on{cbsp}, func(s *scene, _ synth.Controller) {
 		s.Start(primary, s.all, s.all)
@@ -161,12 +258,20 @@ var etwsConduct = []conduct{
 		s.Start(quake, s.all, s.all)
 		s.Stop(primary, s.all, s.all)
 	}, "started continued = broadcasting", nil},
+	{"a cell has one primary notification, under any identifier", on{cbsp}, func(s *scene, c synth.Controller) {
+		tsunami := primary.But(func(a *synth.Alert) { a.ID, a.Serial, a.Type = 4353, 0x7020, 0x0380 })
+		s.Start(primary, s.all, s.all)
+		c.Exchange(c.Replace(tsunami, primary, s.all), done(s.all))
+	}, "started replaced = replaced; started finished = finished", nil},
 	{"both kills end it", on{cbsp}, func(s *scene, _ synth.Controller) {
 		s.Start(primary, s.all, s.all)
 		s.Start(quake, s.all, s.all)
 		s.Stop(quake, s.all, s.all)
 		s.Stop(primary, s.all, s.all)
 	}, "started continued cancelled = cancelled", nil},
+	{"a primary notification alone is over after the reload window", on{sabp}, func(s *scene, _ synth.Controller) {
+		s.Start(primary, s.all, s.all)
+	}, "started finished = finished", nil},
 }
 
 // eventsIn words the timeline of a cell, but for the requests.
@@ -176,7 +281,7 @@ func eventsIn(r *track.Report, cell string) string {
 		if l.Cell != cell {
 			continue
 		}
-		text := l.WarningID.String() + "|"
+		text := l.String() + "|"
 		for e := range r.Timeline() {
 			if e.Cell == cell && e.WarningID == l.WarningID && !strings.HasSuffix(e.Event, "requested") {
 				text += e.Event + " "
@@ -192,7 +297,7 @@ func eventsIn(r *track.Report, cell string) string {
 }
 
 func TestAControllerBehavesAsTheSpecsSay(t *testing.T) {
-	for _, c := range slices.Concat(writeConduct, outageConduct, etwsConduct) {
+	for _, c := range slices.Concat(writeConduct, outageConduct, linkConduct, etwsConduct) {
 		for _, p := range c.on {
 			t.Run(c.name+"/"+p.String(), func(t *testing.T) {
 				s := newScene(p)
@@ -204,6 +309,112 @@ func TestAControllerBehavesAsTheSpecsSay(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+func TestWhoAControllerDidNotWarn(t *testing.T) {
+	for name, c := range map[string]struct {
+		on    on
+		story func(s *scene, c synth.Controller)
+		// want is each row's reason, "?" if it is not certain, its minutes and its cause.
+		want string
+	}{
+		"refused": {controllers, func(s *scene, c synth.Controller) {
+			c.Exchange(c.Write(flood, s.all), s.thirdFails(synth.NotOperational))
+		}, "refused 2 broadcast not operational"},
+		"each cell with its own cause": {controllers, func(s *scene, c synth.Controller) {
+			c.Exchange(c.Write(flood, s.one), synth.Outcome{Failed: s.one, Cause: synth.AlreadyUsed})
+			c.Exchange(c.Write(flood, s.Cells(2)), synth.Outcome{Failed: s.Cells(2), Cause: synth.NotOperational})
+		}, "refused 2 message reference already used; refused 2 broadcast not operational"},
+		"left out": {controllers, func(s *scene, _ synth.Controller) { s.Start(flood, s.all, s.two) }, "left-out 2"},
+		"failed for a while": {on{cbsp}, func(s *scene, c synth.Controller) {
+			s.Start(flood, s.all, s.all)
+			s.Send(c.Failure(s.one))
+			s.Wait(5 * time.Minute)
+			s.Send(c.Restart(s.one, false))
+		}, "outage 5 broadcast not operational"},
+		"confirmed while failed": {on{cbsp}, func(s *scene, c synth.Controller) {
+			s.Send(c.Failure(s.one))
+			s.Start(flood, s.all, s.all)
+		}, "refused 2 broadcast not operational"},
+		"confirmed while failed, and started late": {on{cbsp}, func(s *scene, c synth.Controller) {
+			s.Send(c.Failure(s.one))
+			s.Start(flood, s.all, s.all)
+			s.Wait(5 * time.Minute)
+			s.Send(c.Restart(s.one, false))
+		}, "outage 5 broadcast not operational"},
+		"reset, and written again": {controllers, func(s *scene, c synth.Controller) {
+			s.Start(flood, s.one, s.one)
+			c.Exchange(c.Reset(s.one), done(s.one))
+			s.Wait(5 * time.Minute)
+			s.Start(flood, s.one, s.one)
+		}, "outage 5"},
+		"reset for good": {controllers, func(s *scene, c synth.Controller) {
+			s.Start(flood, s.one, s.one)
+			c.Exchange(c.Reset(s.one), done(s.one))
+		}, ""},
+		"vanished since it was last heard of": {on{cbsp}, func(s *scene, c synth.Controller) {
+			s.Start(flood, s.one, s.one)
+			s.Wait(time.Hour)
+			c.Exchange(c.Query(flood, s.one), counted(s.one, 60))
+			s.Wait(5 * time.Minute)
+			c.Exchange(c.Kill(flood, s.one), synth.Outcome{Failed: s.one, Cause: synth.NotIdentified})
+		}, "outage? 5 message reference not identified"},
+		"a hole may hide the answer": {controllers, func(s *scene, c synth.Controller) {
+			s.Start(storm, s.one, s.one)
+			s.Send(c.Write(flood, s.one))
+			s.Miss(s.Completed(flood, s.one))
+			s.Stop(storm, s.one, s.one)
+		}, "not-captured? 2"},
+		"a hole may hide the reload": {controllers, func(s *scene, c synth.Controller) {
+			s.Start(flood, s.one, s.one)
+			s.Send(c.Restart(s.one, true), c.Write(flood, s.one))
+			s.Miss(s.Completed(flood, s.one))
+			s.Wait(5 * time.Minute)
+			s.Stop(flood, s.one, s.one)
+		}, "outage? 5"},
+		"only the inventory has it in the area": {on{cbsp}, func(s *scene, _ synth.Controller) {
+			elsewhere := ident.GSM(s.PLMN, 9, 1)
+			s.options.Inventory = []track.InventoryCell{{Cell: s.all.Cells[0]}, {Cell: s.all.Cells[2]}, {Cell: elsewhere}}
+			s.Start(flood, synth.Where{Areas: []ident.Area{s.one.Cells[0].LocationArea()}}, s.two)
+		}, "not-captured? 2"},
+	} {
+		for _, p := range c.on {
+			s := newScene(p)
+			c.story(s, s.cbc())
+			var rows []string
+			for m := range s.report(t).Missed() {
+				rows = append(rows, strings.TrimSpace(fmt.Sprintf("%s%s %.0f %s", m.Reason, pick(m.Certain, "", "?"), m.Duration.Minutes(), m.Cause)))
+			}
+			if strings.Join(rows, "; ") != c.want {
+				t.Errorf("%s on %s: got %q, want %q", name, p, rows, c.want)
+			}
+		}
+	}
+}
+
+func TestWhatVanishedIsNotPerhapsOnAir(t *testing.T) {
+	s := newScene(cbsp)
+	s.Start(flood, s.all, s.all)
+	s.cbc().Exchange(s.Cancel(flood, s.all), s.allFail(synth.NotIdentified))
+	row := s.report(t).Warnings()[0]
+	if row.Status != "ended" || row.PerhapsOnAir != 0 {
+		t.Errorf("got %+v", row)
+	}
+}
+
+func TestAFilterKeepsOnlyItsOwnStatusQueries(t *testing.T) {
+	s := newScene(sabp)
+	for _, a := range []synth.Alert{flood, storm} {
+		s.Start(a, s.all, s.all)
+		s.cbc().Exchange(s.cbc().Query(a, s.all), counted(s.all, 1))
+	}
+	var serials []uint16
+	for m := range s.report(t).Filter(track.Filter{Serials: []uint16{storm.Serial}}).Story() {
+		serials = append(serials, m.Serial)
+	}
+	if !slices.Equal(serials, slices.Repeat([]uint16{storm.Serial}, 4)) {
+		t.Errorf("got %x", serials)
 	}
 }
 

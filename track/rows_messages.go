@@ -87,6 +87,11 @@ func (r *Report) Messages() iter.Seq[*MessageRow] {
 	}
 }
 
+// isContext reports whether a message tells of its node, and not of a broadcast.
+func isContext(m *network.Message) bool {
+	return m.Kind >= decode.Setup && !m.Link.Controls
+}
+
 // Story yields the messages that bear on what the filter picks, each with the
 // findings that arise at it: also the restarts and cancels that touch a warning
 // without naming it, and the context of the nodes involved. The row is reused.
@@ -106,7 +111,7 @@ func (r *Report) Story() iter.Seq[*MessageRow] {
 		}
 		var row MessageRow
 		for _, m := range r.net.Messages {
-			if !bears(m) && (m.Kind < decode.Setup || !involved[m.Link] || !r.keep.during(m.At, m.At)) {
+			if !bears(m) && (!isContext(m) || !involved[m.Link] || !r.keep.during(m.At, m.At)) {
 				continue
 			}
 			row = r.messageRow(m)

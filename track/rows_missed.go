@@ -53,7 +53,7 @@ func (a *analysis) missedRow(m *life.Miss) Missed {
 	}
 	if m.Cell != nil {
 		row.Cell = a.cellNameIn(m.Cell, m.Warning)
-		row.Cause = a.net.CauseOf(m.Message, m.Cell)
+		row.Cause = a.net.CauseOf(cmp.Or(m.Failure, m.Message), m.Cell)
 	}
 	if m.Reason == life.WasRefused {
 		row.Cause = cmp.Or(row.Cause, m.Message.Cause)
@@ -68,7 +68,7 @@ func (a *analysis) missedRow(m *life.Miss) Missed {
 		d := m.Cut.Downtimes[0]
 		row.Evidence, row.Messages = []Place{a.place(d.File, d.Frame)}, []int{0}
 	}
-	cited := slices.DeleteFunc([]*network.Message{m.Message, a.set.Partner(m.Message), m.Closing}, func(m *network.Message) bool { return m == nil })
+	cited := slices.DeleteFunc([]*network.Message{m.Failure, m.Message, a.set.Partner(m.Message), m.Closing}, func(m *network.Message) bool { return m == nil })
 	slices.SortFunc(cited, func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) })
 	for _, each := range cited {
 		row.Evidence = append(row.Evidence, a.placeOf(each))

@@ -65,7 +65,7 @@ func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
 	if t.byState[l.State] <= examplesOfState {
 		lists.AppendTo(&t.examples, State(l.State), lives.Cell(l).ID.Name(lives.Warning(l).NID))
 	}
-	if l.State == life.Unknown && l.EndedAs == life.Unknown {
+	if l.State == life.Unknown && l.EndedAs == life.Unknown && lives.Latest(l).Input != life.NotHeld {
 		t.perhapsOnAir++
 	}
 	if !l.EverOnAir() {

@@ -24,9 +24,9 @@ var recordings = map[string]string{
 	"reset":            "map[cancelled:3] [reset-on-air]",
 	"bts-down":         "map[cancelled:3] [pws-failure]",
 	"write-while-down": "map[broadcasting:2 failed:1] [pws-failure confirmed-while-failed]",
-	"reconnect":        "map[cancelled:3] []",
-	"cbc-restart":      "map[lost:3] [not-reloaded]",
-	"bsc-reload":       "map[cancelled:3] []",
+	"reconnect":        "map[cancelled:3] [link-down]",
+	"cbc-restart":      "map[lost:3] [link-down not-reloaded]",
+	"bsc-reload":       "map[cancelled:3] [link-down]",
 }
 
 func eachRecording(t *testing.T, test func(t *testing.T, path, want string)) {

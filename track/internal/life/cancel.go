@@ -143,7 +143,7 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 		if l == nil {
 			continue
 		}
-		r.noteCount(l, m, i)
+		r.noteCount(l, m, i, r.OnAir(l, m.At)+m.At-r.OnAirUntil(l, m.At))
 		if r.apply(l, ListedCancelled, causedBy(m)) && r.Warning(l).Updates {
 			outliving = append(outliving, r.earlierUpdates(l)...)
 		}
@@ -197,7 +197,7 @@ func (r *replay) stoppedIn(c *network.Cell, m *network.Message, x *exchange.Exch
 }
 
 // noteCount must run before the lifecycle is cancelled.
-func (r *replay) noteCount(l *Lifecycle, m *network.Message, place int) {
+func (r *replay) noteCount(l *Lifecycle, m *network.Message, place int, inAll int64) {
 	// From a relay the count comes in an indication, after the Stop was accepted.
 	running := l.State == Broadcasting || l.State == Finished || l.State == CancelAccepted && l.EndedAs == CancelAccepted
 	told := m.Count(place) != 0 || m.CountInfo(place) == decode.CountExact
@@ -205,8 +205,7 @@ func (r *replay) noteCount(l *Lifecycle, m *network.Message, place int) {
 		return
 	}
 	count := Count{
-		Answer: m, Start: r.Start(l), Schedule: r.scheduledBy(l), Warning: r.Warning(l), Reported: m.Count(place),
-		InAll: r.OnAir(l, m.At) + m.At - r.OnAirUntil(l, m.At),
+		Answer: m, Start: r.Start(l), Schedule: r.scheduledBy(l), Warning: r.Warning(l), Reported: m.Count(place), InAll: inAll,
 	}
 	if len(r.facts.counts) > 0 {
 		latest := &r.facts.counts[len(r.facts.counts)-1]

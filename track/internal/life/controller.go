@@ -1,6 +1,9 @@
 package life
 
 import (
+	"net/netip"
+	"slices"
+
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -19,6 +22,8 @@ type ControllerFacts struct {
 	Hollow []Hollow
 	// unproven has the restarts that opened a connection, until something else shows a loss.
 	unproven map[*network.Message]bool
+	// confirmedDespite has the failure that stood when a warning was first confirmed for a failed cell.
+	confirmedDespite map[*Lifecycle]*network.Message
 }
 
 // LossIsUnproven reports whether only a RESTART that opened a connection says
@@ -49,9 +54,19 @@ type controllers struct {
 	holdings map[*Lifecycle]*holding
 	// outOfService has the failure that no restart has followed.
 	outOfService map[service]*network.Message
-	// heard has the latest message from each node.
-	heard  map[*network.Node]*network.Message
+	// heard has the connections on which a controller has said anything.
+	heard  map[connection]bool
 	listed network.Listing
+}
+
+// connection is one of a link's, which may run side by side.
+type connection struct {
+	from, to netip.AddrPort
+	epoch    uint32
+}
+
+func connectionOf(m *network.Message) connection {
+	return connection{m.Src(), m.Dst(), m.Epoch}
 }
 
 // service is a cell's broadcast of texts, or of primary notifications.
@@ -64,6 +79,7 @@ func (k *controllers) take(m *network.Message, x *exchange.Exchange) {
 	switch m.Kind {
 	case decode.WriteRequest:
 		k.onWrite(x)
+		k.onReplace(x)
 	case decode.WriteResponse:
 		k.onWriteAnswer(m, x)
 	case decode.CancelRequest:
@@ -86,7 +102,7 @@ func (k *controllers) take(m *network.Message, x *exchange.Exchange) {
 		k.onError(x)
 	}
 	if !m.GoesDown() && m.Kind != decode.Other {
-		lists.Put(&k.heard, m.Lower(), m)
+		lists.Put(&k.heard, connectionOf(m), true)
 	}
 }
 
@@ -158,6 +174,14 @@ func (k *controllers) failedCells(m *network.Message, x *exchange.Exchange, stan
 	return network.Distinct(cells)
 }
 
+// isAnsweredByCell reports whether every answer to a round names single cells. One
+// that names an area speaks for the inventory's cells in it too.
+func isAnsweredByCell(round *exchange.Round) bool {
+	return !slices.ContainsFunc(round.Exchanges, func(x *exchange.Exchange) bool {
+		return x.Answer != nil && (len(x.Answer.Areas) > 0 || slices.ContainsFunc(x.Answer.Cells, decode.Cell.IsShort))
+	})
+}
+
 // isWhole reports whether nothing of an answer's lists is broken or was not captured.
 func isWhole(m *network.Message) bool {
 	known := func(f decode.Field) bool { return m.Has(f) || m.Lacks(f) }
@@ -179,7 +203,7 @@ func (k *controllers) onFailure(m *network.Message) {
 			if h == nil || h.held&partsOf(m) == 0 {
 				continue
 			}
-			if l.State == Broadcasting {
+			if k.shouldBeOnAir(l) {
 				failure.Spells = append(failure.Spells, k.spell(l))
 			}
 			if h.leads(partsOf(m)) {
@@ -200,7 +224,7 @@ func (k *controllers) onRestart(m *network.Message) {
 		if !m.Emergency {
 			k.state(e.Cell).failure = 0
 		}
-		if m.DataLost {
+		if m.DataLost || !m.Emergency {
 			k.state(e.Cell).restart = m.Ref
 		}
 		for l := range k.activeIn(e.Cell, In(Broadcasting, Failed, Unknown)) {
@@ -214,7 +238,7 @@ func (k *controllers) onRestart(m *network.Message) {
 			}
 		}
 	}
-	if len(emptied) > 0 && k.opensConnection(m) {
+	if len(emptied) > 0 && !k.heard[connectionOf(m)] {
 		lists.Put(&k.facts.unproven, m, true)
 	}
 	k.outages.awaitReload(m, emptied)
@@ -235,7 +259,7 @@ func (k *controllers) lose(l *Lifecycle, h *holding, restart *network.Message) b
 // resume is for a cell that works again and has kept its messages. Their counts
 // stood still meanwhile.
 func (k *controllers) resume(l *Lifecycle, h *holding, restart *network.Message) {
-	mayBeKilled := l.State == Unknown && l.cancel > l.start
+	mayBeKilled := l.State == Unknown && (l.cancel > l.start || !k.shouldBeOnAir(l))
 	if mayBeKilled || !k.apply(l, KeptInRestart, causedBy(restart)) {
 		return
 	}
@@ -243,18 +267,13 @@ func (k *controllers) resume(l *Lifecycle, h *holding, restart *network.Message)
 	if h.failedAt != 0 {
 		paused = restart.At - h.failedAt
 	}
-	h.failedAt = 0
+	h.failedAt, h.paused = 0, h.paused+paused
 	k.retime(l, h)
 	for p := range h.held.each() {
 		if h.ends[p] != 0 {
 			k.endAt(l, h, p, max(h.ends[p]+paused, restart.At))
 		}
 	}
-}
-
-func (k *controllers) opensConnection(m *network.Message) bool {
-	before := k.heard[m.Lower()]
-	return before == nil || before.Epoch != m.Epoch || before.Src() != m.Src() || before.Dst() != m.Dst()
 }
 
 // proveLoss notes that a node has shown not to hold what it said it had lost.

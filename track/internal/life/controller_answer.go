@@ -1,6 +1,7 @@
 package life
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
@@ -54,6 +55,9 @@ func (k *controllers) onWriteAnswer(m *network.Message, x *exchange.Exchange) {
 		if failed {
 			continue
 		}
+		if old == nil && mayBeReplace(m, x) {
+			k.doubtPredecessors(a, e)
+		}
 		failure := k.start(a, k.ensure(e.Cell, a.warning), true)
 		if failure != nil {
 			hollow.Failure, hollow.Cells = failure, append(hollow.Cells, e.Cell)
@@ -64,6 +68,56 @@ func (k *controllers) onWriteAnswer(m *network.Message, x *exchange.Exchange) {
 	}
 	k.settleRest(a, old)
 	k.noteVanished(a)
+}
+
+// onReplace takes a write's old serial number as the kill that it is.
+func (k *controllers) onReplace(x *exchange.Exchange) {
+	m, old := x.Request, k.set.Replaced(x.Request)
+	if old == nil || old == x.Round.Warning {
+		return
+	}
+	var doomed []*Lifecycle
+	for _, c := range k.covered(x) {
+		l := k.Find(c, old)
+		if l != nil {
+			k.noteKill(l, x)
+			doomed = append(doomed, l)
+		}
+	}
+	if x.Answer != nil && isWhole(x.Answer) || x.Answer == nil && k.net.Sight.After(m) < k.set.Timeout {
+		return
+	}
+	why := Cause{At: m.At + k.set.Timeout, Message: m.Ref}
+	if x.Answer != nil {
+		why.At = x.Answer.At + 1
+	}
+	k.timers.set(why.At, func() {
+		for _, l := range doomed {
+			if !k.startedAfter(l, m) {
+				k.apply(l, CancelUnanswered, why)
+			}
+		}
+	})
+}
+
+// mayBeReplace reports whether nothing shows if a write had an old serial number.
+// Only CBSP's answer repeats it.
+func mayBeReplace(answer *network.Message, x *exchange.Exchange) bool {
+	if answer.Link.SplitsETWS && answer.Lacks(decode.FieldOldSerial) {
+		return false
+	}
+	return x == nil || !x.Request.Lacks(decode.FieldOldSerial)
+}
+
+// doubtPredecessors is for the warnings whose place such a write may have taken.
+// After a plain write the count is 0, and no other update runs.
+func (k *controllers) doubtPredecessors(a *answer, e entry) {
+	counted := e.place >= 0 && a.Count(e.place) > 0
+	for _, l := range k.otherSerials(e.Cell, a.warning, In(Broadcasting)) {
+		if counted || k.Warning(l).Serial>>4 == a.warning.Serial>>4 {
+			k.apply(l, BlackedOut, causedBy(a.Message))
+		}
+	}
 }
 
 // start puts a part on air, unless its cell is out of service. Then it returns the failure.
@@ -77,6 +131,7 @@ func (k *controllers) start(a *answer, l *Lifecycle, written bool) (failure *net
 		k.confirm(l, a.Message)
 	case l.State != Broadcasting && l.State != Failed:
 		k.apply(l, ListedWhileFailed, causedBy(a.Message))
+		lists.Put(&k.facts.confirmedDespite, l, cmp.Or(k.facts.confirmedDespite[l], failure))
 	}
 	k.hold(l, a.part, a.Message, written)
 	if l.State == Failed && (written || k.holdings[l].failedAt == 0) {
@@ -161,8 +216,11 @@ func (k *controllers) refuse(a *answer, c *network.Cell, old *exchange.Warning, 
 	if reason == decode.NotIdentified && old != nil {
 		k.forget(a, k.Find(c, old))
 	}
-	k.apply(l, Refused, causedBy(a.Message))
 	// A repeat that fails stops nothing.
+	if version == l && k.outOfService[service{c, a.part == primary}] != nil {
+		k.apply(l, RefusedWhileFailed, causedBy(a.Message))
+	}
+	k.apply(l, Refused, causedBy(a.Message))
 	if version != l {
 		rejection.Cells = append(rejection.Cells, c)
 		rejection.MayBeOnAir = rejection.MayBeOnAir && reason == decode.AlreadyUsed && version == nil && !l.EverOnAir()
@@ -185,7 +243,7 @@ func (k *controllers) forget(a *answer, l *Lifecycle) {
 	switch {
 	case k.mayHaveRunOut(l, a.part, a.At):
 		on = RanOut
-	case l.State == Broadcasting:
+	case k.shouldBeOnAir(l):
 		a.vanished = append(a.vanished, k.partSpell(l, a.part))
 	}
 	k.release(l, a.part, on, causedBy(a.Message))
@@ -199,14 +257,16 @@ func (k *controllers) onKill(x *exchange.Exchange) {
 	if x.Round.SelectsAll() {
 		return
 	}
-	p := partOf(x.Request, x)
 	for _, c := range targets {
-		l := k.ensure(c, x.Round.Warning)
-		// The text is still due after its primary notification is killed.
-		h := k.holdings[l]
-		if p != primary || h == nil || h.confirmations[basicText]+h.confirmations[extendedText] == 0 {
-			l.cancel = x.Request.Ref
-		}
+		k.noteKill(k.ensure(c, x.Round.Warning), x)
+	}
+}
+
+// noteKill leaves a text due after its primary notification is killed.
+func (k *controllers) noteKill(l *Lifecycle, x *exchange.Exchange) {
+	h := k.holdings[l]
+	if partOf(x.Request, x) != primary || h == nil || h.confirmations[basicText]+h.confirmations[extendedText] == 0 {
+		l.cancel = x.Request.Ref
 	}
 }
 
@@ -224,7 +284,7 @@ func (k *controllers) onKillAnswer(m *network.Message, x *exchange.Exchange) {
 			l = k.ensure(e.Cell, a.warning)
 		}
 		if e.place >= 0 && a.part != primary {
-			k.noteCount(l, m, e.place)
+			k.noteCount(l, m, e.place, k.timeCounted(l, a.part, m.At))
 		}
 		k.release(l, a.part, ListedCancelled, causedBy(m))
 		k.takeCount(l, a, e)
@@ -290,7 +350,7 @@ func (k *controllers) onResetAnswer(m *network.Message, x *exchange.Exchange) {
 				continue
 			}
 			// A warning that the CBC has tried to kill is meant to stop.
-			if l.cancel <= l.start {
+			if l.cancel <= l.start && (l.State == Failed || k.shouldBeOnAir(l)) {
 				wiped = append(wiped, k.spell(l))
 			}
 			h.held = 0

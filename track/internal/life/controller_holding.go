@@ -71,8 +71,9 @@ type holding struct {
 	// confirmations and ends are those of each part's latest write.
 	confirmations [parts]network.Ref
 	ends          [parts]int64
-	failedAt      int64
-	lostIn        *network.Message
+	// failedAt is the start of its present outage, and paused the sum of those since it was written.
+	failedAt, paused int64
+	lostIn           *network.Message
 }
 
 // leads reports whether the weightiest part held is among some.
@@ -110,7 +111,7 @@ func (k *controllers) hold(l *Lifecycle, p part, m *network.Message, written boo
 	h.held |= p.set()
 	h.lostIn = nil
 	if written {
-		h.confirmations[p], h.ends[p] = m.Ref, 0
+		h.confirmations[p], h.ends[p], h.paused = m.Ref, 0, 0
 	}
 	k.retime(l, h)
 	// What the node still holds after its reckoned end has at most its whole time to go.
@@ -145,27 +146,44 @@ func (k *controllers) endAt(l *Lifecycle, h *holding, p part, end int64) {
 		on := RanOut
 		if p == primary {
 			on = PeriodOver
+		} else if isPrimaryAlone(k.set.At(h.confirmations[p]).Request) {
+			on = PrimaryOver
 		}
 		k.release(l, p, on, Cause{At: end, Message: h.confirmations[p]})
 	})
 }
 
-// release takes a part away, and with the last one applies an input. It reports
-// whether that had an effect.
-func (k *controllers) release(l *Lifecycle, p part, on Input, why Cause) bool {
+// release takes a part away, and with the last one applies an input.
+func (k *controllers) release(l *Lifecycle, p part, on Input, why Cause) {
 	h := k.holdings[l]
 	if h != nil {
 		h.held &^= p.set()
 		k.retime(l, h)
 	}
-	return (h == nil || h.held == 0) && k.apply(l, on, why)
+	if h == nil || h.held == 0 {
+		k.apply(l, on, why)
+	}
+}
+
+// shouldBeOnAir allows for a closed connection stopping no broadcast.
+func (k *controllers) shouldBeOnAir(l *Lifecycle) bool {
+	return l.State == Broadcasting || l.State == Unknown && k.Latest(l).Input == LinkDown
+}
+
+// timeCounted is for how long a node has counted the broadcasts of a part.
+func (k *controllers) timeCounted(l *Lifecycle, p part, now int64) int64 {
+	h := k.holdings[l]
+	if h == nil || h.confirmations[p] == 0 {
+		return 0
+	}
+	return now - k.net.Message(h.confirmations[p]).At - h.paused
 }
 
 // mayHaveRunOut reports whether a part can have made its last broadcast by now.
 func (k *controllers) mayHaveRunOut(l *Lifecycle, p part, now int64) bool {
 	h := k.holdings[l]
 	x := k.set.At(h.confirmations[p])
-	return h.ends[p] != 0 && now >= h.ends[p]-int64(x.Request.Interval())
+	return h.ends[p] != 0 && (isPrimaryAlone(x.Request) || now >= h.ends[p]-int64(x.Request.Interval()))
 }
 
 // partSpell is a spell with the schedule of one part.

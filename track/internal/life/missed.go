@@ -38,7 +38,9 @@ type Miss struct {
 	Node *network.Node
 	// Message shows it, and Closing ends an outage.
 	Message, Closing *network.Message
-	Cut              *Cut
+	// Failure had put the cell out of service, if a controller confirmed it all the same.
+	Failure *network.Message
+	Cut     *Cut
 	// Until is 0 if it lasts to the end, up to which Duration then counts.
 	Since, Until, Duration int64
 	Reason                 Reason
@@ -57,6 +59,7 @@ func (m *Miss) outranks(other *Miss) bool {
 // misses gathers the reasons that all hops give.
 type misses struct {
 	*Store
+	facts    *Facts
 	joined   *Joined
 	silences map[*exchange.Exchange]*Silence
 	all      []Miss
@@ -75,7 +78,7 @@ type missKey struct {
 
 // Misses says who was not warned, in order of time.
 func (story *Story) Misses() []Miss {
-	ms := misses{Store: story.Lives, joined: story.Cells}
+	ms := misses{Store: story.Lives, facts: &story.Facts, joined: story.Cells}
 	if story.Snapshot != story.Lives {
 		ms.joined = join(story.Lives)
 	}
@@ -151,8 +154,11 @@ func (ms *misses) addStep(step *Step, l *Lifecycle) {
 		m.Node = message.Lower()
 	}
 	switch step.Input {
-	case Refused, ListedWhileFailed:
+	case Refused:
 		m.Reason, m.Certain = WasRefused, !ms.net.IsGuess(c)
+	case ListedWhileFailed: // a refusal was due
+		m.Failure = ms.facts.confirmedDespite[l]
+		m.Reason, m.Certain = WasRefused, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
 	case LeftOut, UnclaimedLeftOut:
 		m.Reason, m.Certain = WasLeftOut, step.Input == LeftOut && !ms.net.IsGuess(c) && !saysNothing(message)
 	case WriteUnanswered:

@@ -3,6 +3,7 @@ package life
 import (
 	"cmp"
 
+	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
@@ -31,7 +32,9 @@ func (ms *misses) addOutages(facts *Facts) {
 	}
 }
 
-func isOutage(step *Step) bool { return step.Event == EventFailed || step.Event == EventLost }
+func isOutage(step *Step) bool {
+	return step.Event == EventFailed || step.Event == EventLost || step.Input == ListedInReset || step.Event == EventUnconfirmed && step.Input == NotHeld
+}
 
 func (ms *misses) decides(s *Store, l *Lifecycle) bool {
 	_, joined := ms.joined.find(s.Cell(l).ID, s.Warning(l))
@@ -57,31 +60,40 @@ func (ms *misses) addOutage(s *Store, l *Lifecycle, steps []*Step, facts *Facts)
 		m.Until, m.Closing = until, closing
 		m.Duration += max(0, last-began.At)
 		// A hole may hide an earlier reload.
-		hidden := closing == nil && ms.net.Sight.Around(report.Lower(), false, began.At, last).Hides()
-		m.Certain = m.Certain && !hidden && !facts.LossIsUnproven(report)
+		reloaded := closing != nil && closing.RequestKind() == decode.WriteRequest && ms.set.WarningOf(closing) == w
+		hidden := !reloaded && ms.net.Sight.Around(report.Lower(), false, began.At, last).Hides()
+		m.Certain = m.Certain && !hidden && !facts.LossIsUnproven(report) && began.Input != NotHeld
 		began = nil
 	}
-	onAir := false
+	onAir, heard := false, int64(0)
 	for _, step := range steps {
 		message := ms.net.Message(step.Message)
-		switch step.Event {
-		case EventFailed, EventLost:
-			if onAir {
-				began, onAir = step, false
+		switch {
+		case isOutage(step) && (onAir || began == nil && step.Input == ListedWhileFailed):
+			began, onAir = new(*step), false
+			if step.Input == NotHeld { // it ended unseen
+				began.At = heard
 			}
-		case EventStarted, EventReloaded:
+			if step.Input == ListedWhileFailed && m.Message == nil {
+				m.Failure = facts.confirmedDespite[l]
+			}
+		case step.Event == EventStarted, step.Event == EventReloaded:
 			if began != nil {
 				end(step.At, message)
 			}
-			onAir, finish = true, ms.finishOf(ms.set.Of(message), step.At)
-		case EventCancelled, EventReplaced, EventFinished:
-			if began != nil {
+			onAir, heard, finish = true, step.At, ms.finishOf(ms.set.Of(message), step.At)
+		case step.Event == EventContinued:
+			heard = step.At
+		case step.Input == ListedInReset: // which is no cancel
+		case step.Event == EventCancelled, step.Event == EventReplaced, step.Event == EventFinished:
+			if began != nil && began.Input != ListedInReset {
 				end(step.At, message)
 			}
-			onAir = false
+			began, onAir = nil, false
 		}
 	}
-	if began != nil {
+	// Only a new write shows that what a RESET stopped was still due.
+	if began != nil && began.Input != ListedInReset {
 		end(0, nil)
 	}
 	if m.Message != nil {

@@ -67,13 +67,15 @@ func (p *past) recall(x *exchange.Exchange, targets []*network.Cell) {
 		if l == nil || !l.EverOnAir() {
 			rewrite.SameText = p.appendSameText(rewrite.SameText, c, x)
 		}
-		restart := p.recentRestart(c, m)
+		restart := p.recentRestart(c, l, m)
 		if l == nil || l.write != 0 && p.set.At(l.write).Round == x.Round || p.wasReset(l) {
 			rewrite.Reloads = rewrite.Reloads || restart != nil
 			continue
 		}
 		justReloaded := restart != nil && l.start > restart.Ref && m.At-p.Start(l).At <= p.set.Timeout
-		rewrite.Reloads = rewrite.Reloads || l.wentDown() || restart != nil && l.State != Broadcasting || justReloaded
+		// A controller's restart may leave the warning on air, and a CBC may reload all the same.
+		kept := restart != nil && l.start <= restart.Ref && m.Link.Controls
+		rewrite.Reloads = rewrite.Reloads || l.wentDown() || restart != nil && l.State != Broadcasting || justReloaded || kept
 		prior := p.prior(l, m)
 		if l.EverOnAir() || prior.Cancel != nil {
 			rewrite.Priors = append(rewrite.Priors, prior)
@@ -97,7 +99,7 @@ func (p *past) appendSameText(priors []Prior, c *network.Cell, x *exchange.Excha
 func (p *past) prior(l *Lifecycle, m *network.Message) Prior {
 	prior := Prior{
 		Spell: p.spell(l), State: l.State, EndedAs: l.EndedAs, Ended: p.Ended(l),
-		Cancel: p.cancelSinceWrite(l), Restart: p.recentRestart(p.Cell(l), m),
+		Cancel: p.cancelSinceWrite(l), Restart: p.recentRestart(p.Cell(l), l, m),
 	}
 	for _, earlier := range [...]*exchange.Exchange{p.repeats[repeatKey{l.number, m.Link, m.SIB}], p.startedBy(l)} {
 		if p.isCurrent(l, earlier, m) {
@@ -107,9 +109,14 @@ func (p *past) prior(l *Lifecycle, m *network.Message) Prior {
 	return prior
 }
 
-func (p *past) recentRestart(c *network.Cell, m *network.Message) *network.Message {
+// recentRestart is the restart of a cell to which a write may be the reply. The lifecycle may be nil.
+func (p *past) recentRestart(c *network.Cell, l *Lifecycle, m *network.Message) *network.Message {
 	restart := p.net.Message(p.state(c).restart)
 	if restart == nil || m.At-restart.At > p.set.ReloadWindow {
+		return nil
+	}
+	// A controller may open each connection with one, which is nothing to the warnings that follow.
+	if m.Link.Controls && l != nil && l.EverOnAir() && restart.Ref < p.FirstStart(l).Ref {
 		return nil
 	}
 	return restart

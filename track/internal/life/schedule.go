@@ -26,9 +26,9 @@ func (s *Store) finishOf(x *exchange.Exchange, now int64) int64 {
 }
 
 // isPrimaryAlone knows an ETWS request without text, to which period and count
-// do not apply (TS 36.413 §8.12.1.2).
+// do not apply (TS 36.413 §8.12.1.2). On CBSP it has a Warning Period instead.
 func isPrimaryAlone(m *network.Message) bool {
-	return m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.Controls
+	return m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.SplitsETWS
 }
 
 // FinishOf is when the broadcast that a write asks for runs out, or 0 for never.

@@ -85,7 +85,8 @@ func (r *replay) refuse(x *exchange.Exchange) {
 func (r *replay) closeLater(round *exchange.Round) {
 	ownership, last := round.Traits().Cells, round.Last().Request
 	sharedList := ownership == network.Picked && round.Scope.IsList()
-	if ownership == network.Addressed || ownership == network.Relayed && len(r.net.Inventory.Entries) == 0 {
+	byInventory := ownership == network.Relayed || round.Traits().Controls && isAnsweredByCell(round)
+	if ownership != network.Picked && (!byInventory || len(r.net.Inventory.Entries) == 0) {
 		return
 	}
 	closing := last.At + r.set.Timeout

@@ -86,6 +86,7 @@ const (
 	BlackedOut
 	ListedReplaced
 	ListedWhileFailed
+	RefusedWhileFailed
 	KeptInRestart
 	ListedInReset
 	NotHeld
@@ -159,9 +160,11 @@ var transitions = []transition{
 	// A BSC or an RNC says more than other nodes do (TS 23.041 §9.2).
 	{ListedReplaced, anyState &^ In(Replaced), EventReplaced, Replaced},
 	{ListedWhileFailed, anyState, EventFailed, Failed},
+	{RefusedWhileFailed, In(Pending), Silent, Failed},
 	{KeptInRestart, In(Failed, Unknown), EventReloaded, Broadcasting},
 	{ListedInReset, In(Broadcasting, Failed, Unknown), EventCancelled, Cancelled},
 	{NotHeld, In(Broadcasting), EventUnconfirmed, Unknown},
+	{NotHeld, In(Unknown), Silent, Unknown},
 	{PeriodOver, In(Broadcasting), EventFinished, Finished},
 }
 

@@ -42,7 +42,7 @@ type Inventory struct {
 	byArea map[decode.Area][]*Entry
 }
 
-// InArea gives the entries of a tracking area.
+// InArea gives the entries of a tracking area, or the 2G ones of a location area.
 func (inv *Inventory) InArea(area decode.Area) []*Entry { return inv.byArea[area] }
 
 // InRange gives the entries of a range of cells.
@@ -74,7 +74,11 @@ func (net *Network) loadInventory(entries []*Entry) {
 	slices.SortFunc(entries, func(x, y *Entry) int { return cmp.Or(cmp.Compare(x.Cell, y.Cell), cmp.Compare(x.NID, y.NID)) })
 	net.Inventory.Entries = entries
 	for _, e := range entries {
-		if e.HasTAC {
+		switch {
+		case e.Cell.Generation() == 2:
+			lists.AppendTo(&net.Inventory.byArea, e.Cell.LocationArea(), e)
+			lists.AppendTo(&net.Inventory.byArea, ident.NewArea(ident.LocationCode, 0, uint64(e.Cell.LAC())), e)
+		case e.HasTAC:
 			lists.AppendTo(&net.Inventory.byArea, e.Area(e.Cell.IsNR()), e)
 		}
 	}

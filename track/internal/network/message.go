@@ -64,7 +64,7 @@ func (m *Message) GoesDown() bool {
 	if m.Kind == decode.ErrorIndication {
 		return m.Link.oriented && m.Src().IsValid() && m.Src() == m.Link.UpperEnd
 	}
-	return m.Body.IsDownward()
+	return m.IsDownward()
 }
 
 // FollowsRequests reports whether its link has carried any request before.

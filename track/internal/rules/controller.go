@@ -31,9 +31,9 @@ var warningVanished = Rule{
 			m, first := vanished.Message, spells[0]
 			f := p.find(m).about(first.Warning).in(cellsOf(spells)).citing(first.Schedule)
 			// A kill, a RESET or a RESTART that was not captured would explain it.
-			f = f.absent(m.Link.Downward(), first.Start.Time, m.Time).absent(m.Link.Upward(), first.Start.Time, m.Time)
-			f.say("%s no longer knows %s in %s (%q), %s after it confirmed it; the broadcast was due to go on %s",
-				m.Sender(), first.Warning, p.cellWords(f.Cells), p.Net.CauseOf(m, first.Cell), span(m.At-first.Start.At), durationWords(first.Schedule))
+			f = f.absent(m.Link.Downward(), first.Start.Time, m.Time).unreported(m.Link, first.Start.Time, m.Time)
+			f.say("%s no longer knows %s in %s, %s after it confirmed it: %q; the broadcast was due to go on %s",
+				m.Sender(), first.Warning, p.cellWords(f.Cells), span(m.At-first.Start.At), p.Net.CauseOf(m, first.Cell), durationWords(first.Schedule))
 		}
 	},
 }
@@ -60,10 +60,10 @@ var resetOnAir = Rule{
 		for _, reset := range p.Resets {
 			answer, warnings := reset.Message, warningsOf(reset.Spells)
 			f := p.find(cmp.Or(p.Partner(answer), answer)).blaming(answer.Receiver()).about(warnings...).in(cellsOf(reset.Spells))
-			// A kill that was not captured may have stopped it before.
+			// A kill or a RESTART that was not captured may have stopped it before.
 			start := reset.Spells[0].Start
 			if start != nil {
-				f = f.absent(answer.Link.Downward(), start.Time, answer.Time)
+				f = f.absent(answer.Link.Downward(), start.Time, answer.Time).unreported(answer.Link, start.Time, answer.Time)
 			}
 			f.say("%s reset %s at %s, which took %s off the air; only a kill was due to stop a warning",
 				answer.Receiver(), p.cellWords(f.Cells), answer.Sender(), some(warnings, (*exchange.Warning).String))
@@ -82,7 +82,7 @@ var confirmedWhileFailed = Rule{
 	OnStory: func(p *Pass) {
 		for _, hollow := range p.Hollow {
 			m := hollow.Answer
-			f := p.find(m).in(hollow.Cells).citing(hollow.Failure).absent(m.Link.Upward(), hollow.Failure.Time, m.Time)
+			f := p.find(m).in(hollow.Cells).citing(hollow.Failure).unreported(m.Link, hollow.Failure.Time, m.Time)
 			f.say("%s confirmed %s in %s, %s after it reported a failure there and with no restart since; \"not operational\" was due",
 				m.Sender(), p.WarningOf(m), p.cellWords(f.Cells), span(m.At-hollow.Failure.At))
 		}
