@@ -9,7 +9,8 @@ import (
 
 // Addresses, paths and secrets of the stories.
 const (
-	CBCF, AMF, SCP = "10.0.9.1", "10.0.5.1", "10.0.4.9"
+	CBCF, SCP = "10.0.9.1", "10.0.4.9"
+	AMF       = "10.1.0.1" // package synth's first
 
 	API      = "/namf-comm/v1/non-ue-n2-messages"
 	Callback = "/pws/notify"
