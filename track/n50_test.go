@@ -217,6 +217,7 @@ var n50Cases = []n50Case{
 		s.below(func() { s.Start(pick(hit, reworded(flood), flood), s.all, s.all) })
 	}},
 	{"cell-not-started error, overstated-completion error", "as started in 1 cell", func(s *n50Scene, hit bool) {
+		s.below(func() { s.Send(s.Setup("site", 7, none)) })
 		s.start(flood)
 		s.below(func() { s.Start(flood, s.all, pick(hit, s.two, s.all)) })
 		s.notify(s.completed(flood, s.all))

@@ -115,7 +115,7 @@ func (c *TCP) Close(side int) {
 // Wait lets time pass, and has an unrelated packet mark its end.
 func (t *Tap) Wait(d time.Duration) {
 	t.Now += d
-	t.Join("192.0.2.1:40000", "192.0.2.2:22").Put(Client, ACK, nil)
+	t.Repeat(Segment{Src: netip.MustParseAddrPort("192.0.2.1:40000"), Dst: netip.MustParseAddrPort("192.0.2.2:22"), Flags: ACK})
 }
 
 // Frame is the segment in Ethernet and IP, without checksums.
