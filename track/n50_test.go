@@ -71,6 +71,14 @@ func (s *n50Scene) below(story func()) {
 	s.tap.Now = s.Now()
 }
 
+// connectGNB also relays a warning, which shows that the two files' clocks agree.
+func (s *n50Scene) connectGNB() {
+	s.below(func() { s.Send(s.Setup("site", 7, none)) })
+	s.start(storm)
+	s.below(func() { s.Start(storm, s.all, s.all) })
+	s.tap.Wait(time.Minute)
+}
+
 func (s *n50Scene) report(t *testing.T) *track.Report {
 	s.tap.Wait(2 * time.Minute)
 	s.Wait(s.tap.Now - s.Now())
@@ -173,12 +181,35 @@ var n50Cases = []n50Case{
 		s.start(flood)
 		s.tap.Segments[request].Snap = pick(hit, len(s.tap.Segments[request].Data)-50, 0)
 	}},
-	{"link-down warning", "", func(s *n50Scene, hit bool) {
+	{"link-down warning", "was aborted", func(s *n50Scene, hit bool) {
+		s.tap.NoAcks = true
 		stream := s.down.Ask(s.transfer(flood))
 		if !hit {
 			s.down.Answer(stream, s.accepted(flood))
 		}
 		s.down.Put(sbi.Server, sbi.RST, nil)
+	}},
+	{"link-down warning", "fell silent", func(s *n50Scene, hit bool) {
+		s.tap.NoAcks = true
+		stream := s.down.Ask(s.transfer(flood))
+		request := s.tap.Segments[len(s.tap.Segments)-1]
+		for range pick(hit, 5, 1) {
+			s.tap.Wait(time.Second)
+			s.tap.Repeat(request)
+		}
+		if !hit {
+			s.down.Answer(stream, s.accepted(flood))
+		}
+	}},
+	{"link-down warning", "could not be set up", func(s *n50Scene, hit bool) {
+		s.start(flood)
+		s.notify(s.completed(flood, s.all))
+		s.down.Close(sbi.Server)
+		s.up.Close(sbi.Client)
+		s.tap.Wait(time.Minute)
+		again := s.tap.Join(sbi.CBCF+":50002", amfEnd)
+		again.Put(sbi.Client, sbi.SYN, nil)
+		again.Put(sbi.Server, pick[byte](hit, sbi.RST, sbi.SYN)|sbi.ACK, nil)
 	}},
 	{"missing-completed-area-list error", "gnb:001-01-411", func(s *n50Scene, hit bool) {
 		s.start(flood)
@@ -202,13 +233,13 @@ var n50Cases = []n50Case{
 		s.notify(sbi.Notify(pick(hit, response.With(s.Diagnostics(s.write(flood, s.all))), response).Bytes(), flood.ID, flood.Serial))
 	}},
 	{"not-forwarded error", "none followed on NGAP to gnb:001-01-411", func(s *n50Scene, hit bool) {
-		s.below(func() { s.Send(s.Setup("site", 7, none)) })
+		s.connectGNB()
 		request := sbi.Transfer(s.write(flood, s.Tracking(7)).Bytes(), flood.ID, flood.Serial)
 		nodes := `"globalRanNodeList":[` + gnbJSON(413) + "," + gnbJSON(pick(hit, 411, 412)) + "]"
 		s.down.Exchange(request.Replace(`"ratSelector":"NR"`, nodes), s.accepted(flood))
 	}},
 	{"not-forwarded error", "none followed", func(s *n50Scene, hit bool) {
-		s.below(func() { s.Send(s.Setup("site", 7, none)) })
+		s.connectGNB()
 		request := sbi.Transfer(s.write(flood, s.Tracking(7)).Bytes(), flood.ID, flood.Serial)
 		s.down.Exchange(request.Replace(`"NR"`, pick(hit, `"NR"`, `"E-UTRA"`)), s.accepted(flood))
 	}},
@@ -217,7 +248,7 @@ var n50Cases = []n50Case{
 		s.below(func() { s.Start(pick(hit, reworded(flood), flood), s.all, s.all) })
 	}},
 	{"cell-not-started error, overstated-completion error", "as started in 1 cell", func(s *n50Scene, hit bool) {
-		s.below(func() { s.Send(s.Setup("site", 7, none)) })
+		s.connectGNB()
 		s.start(flood)
 		s.below(func() { s.Start(flood, s.all, pick(hit, s.two, s.all)) })
 		s.notify(s.completed(flood, s.all))

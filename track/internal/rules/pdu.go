@@ -22,7 +22,9 @@ var errorIndication = Rule{
 	Check:  "Read the cause and the IEs that it names, and look for findings on the request itself. The fault may lie with either end.",
 	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
 		// With a cause other than "accepted", request-rejected gives the diagnostics.
-		if m.Has(decode.FieldDiagnostics) && m.IsResponse() && (m.Link.Cells != network.Relayed || m.Accepted) {
+		// On N50, a node's response comes in an indication.
+		wentOn := m.IsResponse() && (m.Link.Cells != network.Relayed || m.Accepted) || m.IsIndication()
+		if m.Has(decode.FieldDiagnostics) && wentOn {
 			p.find(m).as(Warning).say("%s went on, but its %s reports a fault in the request: %s",
 				m.Sender(), p.subject(m), cmp.Or(m.Diagnostics.Words, "no details"))
 		}
