@@ -17,7 +17,7 @@ import (
 const (
 	maxBody    = pdu.MaxSize
 	maxHeaders = 64 << 10 // of one message, as they are on the wire
-	maxOpen    = 1024     // unfinished messages of one connection
+	maxOpen    = 256      // unfinished messages of one connection
 	maxAwaited = 1 << 16  // wanted requests of one connection that have no answer
 )
 
@@ -80,6 +80,8 @@ type Conn struct {
 	open []*unfinished
 	// awaited has the wanted requests without an answer, by stream.
 	awaited map[uint32]awaited
+	// highest is no lower than any of their streams, by the side that asked.
+	highest [2]uint32
 	queue   queue
 	held    int
 	wasTwo  bool // it has shown HTTP/2

@@ -271,16 +271,19 @@ func (c *Conn) await(request *unfinished) (exchange uint32) {
 		c.awaited = map[uint32]awaited{}
 	}
 	c.site.exchanges++
+	c.highest[request.side] = max(c.highest[request.side], request.stream)
 	c.awaited[request.stream] = awaited{c.site.exchanges, request.side}
 	return c.site.exchanges
 }
 
 // reset ends a stream on the word of one side.
 func (c *Conn) reset(side int, stream, code uint32) {
-	for _, m := range slices.Clone(c.open) {
-		if m.listed && m.stream == stream {
-			c.abandon(m, cutByReset)
+	for {
+		at := slices.IndexFunc(c.open, func(m *unfinished) bool { return m.stream == stream })
+		if at < 0 {
+			break
 		}
+		c.abandon(c.open[at], cutByReset)
 	}
 	request, found := c.awaited[stream]
 	if !found {
@@ -296,8 +299,13 @@ func (c *Conn) reset(side int, stream, code uint32) {
 
 // goAway refuses the streams above the last that one side has taken up.
 func (c *Conn) goAway(side int, last uint32) {
+	asker := 1 - side
+	if last >= c.highest[asker] {
+		return
+	}
+	c.highest[asker] = last
 	for _, stream := range slices.Sorted(maps.Keys(c.awaited)) {
-		if stream > last && c.awaited[stream].side != side {
+		if stream > last && c.awaited[stream].side == asker {
 			c.reset(side, stream, refusedStream)
 		}
 	}

@@ -13,6 +13,11 @@ import (
 // CutByLoss is the cause of a gap that the snap length did not make.
 const CutByLoss = "the capture lacks a TCP segment of it"
 
+const (
+	tooMuchWaiting = "a missing TCP segment was given up early, as too many others waited for it"
+	tooManyOpen    = "idle TCP connections were forgotten, as too many were open"
+)
+
 // held is a segment that waits for earlier octets, of its own direction or of
 // the one that it acknowledges.
 type held struct {
@@ -101,19 +106,29 @@ func (t *Table) deliver(c *Conn, side int, s *segment, at *link.Stamp) tally.Rea
 func (t *Table) settle(c *Conn) {
 	t.drain(c)
 	for len(c.ways[0].waiting) > maxWaiting || len(c.ways[1].waiting) > maxWaiting {
-		t.force(c)
+		t.cutShort(c)
 	}
 	t.relist(c)
 	for t.waiting.octets > waitingBudget {
 		oldest := t.waiting.oldest
 		for oldest.holds() {
-			t.force(oldest)
+			t.cutShort(oldest)
 		}
 		if oldest.closed() {
 			t.end(oldest)
 		}
 		t.waiting.remove(oldest)
 	}
+}
+
+// cutShort ends a wait early. Of most connections, nothing of use is lost by that.
+func (t *Table) cutShort(c *Conn) {
+	if c.kept {
+		c.Last.Report(tooMuchWaiting)
+	} else {
+		c.Last.File.Note(tooMuchWaiting)
+	}
+	t.force(c)
 }
 
 // relist lets a closed connection linger, as the tap may show its last data late.

@@ -2,7 +2,7 @@
 // once, says where octets are missing, and keeps the facts of each connection:
 // when it was opened, answered and closed, and what the tap missed of it.
 //
-// docs/architecture.md says why this is not gopacket's reassembly.
+// docs/n50.md says why this is not gopacket's reassembly.
 package tcp
 
 import (
@@ -174,11 +174,15 @@ func (t *Table) grownOld(grown *Conn) *Conn {
 		c := *place
 		spared := c.active && c.State != nil || c.kept && t.kept <= maxConnections/2
 		c.active = false
-		if !spared {
-			t.forget(c)
-			*place = grown
-			return c
+		if spared {
+			continue
 		}
+		if c.State != nil && !c.closed() {
+			grown.Last.File.Note(tooManyOpen)
+		}
+		t.forget(c)
+		*place = grown
+		return c
 	}
 }
 

@@ -267,8 +267,8 @@ func TestLimits(t *testing.T) {
 					t.Fatalf("%d octets wait", r.table.waiting.octets)
 				}
 			}
-			if got := len(bytes.TrimLeft(r.streams[0], "?")); got != size-mss {
-				t.Errorf("%d of %d octets came before the end", got, size-mss)
+			if got := len(bytes.TrimLeft(r.streams[0], "?")); got != size-mss || len(r.file.Notes) != 1 {
+				t.Errorf("%d of %d octets came before the end, with the notes %q", got, size-mss, r.file.Notes)
 			}
 		})
 	}
