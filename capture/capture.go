@@ -108,10 +108,13 @@ type PDU struct {
 	Cut string
 	// HTTP is the head of the message whose body Data is, if it is one.
 	HTTP *web.Head
+	// Link numbers the associations from 0, in the order of their first PDU, so that
+	// a list can stand in for a map. Two numbers may turn out to be one association.
+	Link int32
 
+	kept    bool
 	file    *tally.File
 	batch   *batch
-	kept    bool
 	skipped string
 }
 

@@ -11,6 +11,7 @@ import (
 type relay struct {
 	full, empty chan *batch
 	current     *batch
+	links       int32
 }
 
 type batch struct {
@@ -46,9 +47,14 @@ func (r *relay) add(p pdu.PDU) {
 	if b.pdus == nil {
 		b.pdus, b.data = make([]PDU, 0, batchPDUs), make([]byte, 0, 2*batchSize)
 	}
-	origin := Origin{p.Time, p.Frame, p.File.Index, p.Path.Direction.Association().Epoch(), p.Sequence, p.Path}
+	a := p.Path.Direction.Association()
+	if a.Number == 0 {
+		r.links++
+		a.Number = r.links
+	}
+	origin := Origin{p.Time, p.Frame, p.File.Index, a.Epoch(), p.Sequence, p.Path}
 	b.data = append(b.data, p.Data...)
-	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, HTTP: p.HTTP, file: p.File})
+	b.pdus = append(b.pdus, PDU{Origin: origin, Protocol: p.Protocol.Name, Data: p.Data, Cut: p.Cut, HTTP: p.HTTP, Link: a.Number - 1, file: p.File})
 	if len(b.pdus) == batchPDUs || len(b.data) >= batchSize {
 		r.flush()
 	}

@@ -154,7 +154,7 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 	if transient {
 		d.builder.raw = nil
 	}
-	return d.storage.keep(&d.builder)
+	return d.storage.keep(&d.builder, pdu.Link)
 }
 
 // passesOver counts what a CBC and a controller say beside warnings. It reads

@@ -132,7 +132,7 @@ func (d *Decoder) n50(pdu *capture.PDU) *Body {
 		return nil
 	}
 	s.links[pdu.Association()] = true
-	body := d.storage.keep(&d.builder)
+	body := d.storage.keep(&d.builder, pdu.Link)
 	if head.Role == web.Request {
 		s.unanswered[head.Exchange] = body
 	}

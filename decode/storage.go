@@ -12,8 +12,8 @@ type storage struct {
 	octets  arena[byte]
 	commons arena[common]
 
-	lists      map[Cell][]Cell // the latest that begins with each cell
-	lastCommon *common         // of those without octets
+	lists      [][]Cell // the latest on each link
+	lastCommon *common  // of those without octets
 }
 
 type arena[T any] struct {
@@ -62,27 +62,24 @@ func copyOrShare[T comparable](a *arena[T], items []T) []T {
 }
 
 // keep copies a finished message out of its builder.
-func (s *storage) keep(b *builder) *Body {
+func (s *storage) keep(b *builder, link int32) *Body {
 	body := s.bodies.one(&b.Body)
-	body.Cells, body.Areas, body.common = s.keepCells(b), copyOrShare(&s.areas, b.Areas), s.keepCommon(b)
+	body.Cells, body.Areas, body.common = s.keepCells(b, link), copyOrShare(&s.areas, b.Areas), s.keepCommon(b)
 	return body
 }
 
 // keepCells shares the list that a node gives for one warning after another.
-func (s *storage) keepCells(b *builder) []Cell {
-	cells := b.Cells
-	if len(cells) < 2 || b.Details != &noDetails { // which may yet be dropped
-		return s.cells.copy(cells)
+func (s *storage) keepCells(b *builder, link int32) []Cell {
+	if len(b.Cells) == 0 || b.Details != &noDetails { // which may yet be dropped
+		return s.cells.copy(b.Cells)
 	}
-	kept := s.lists[cells[0]]
-	if !slices.Equal(kept, cells) {
-		if s.lists == nil {
-			s.lists = map[Cell][]Cell{}
-		}
-		kept = s.cells.copy(cells)
-		s.lists[cells[0]] = kept
+	for int(link) >= len(s.lists) {
+		s.lists = append(s.lists, make([][]Cell, len(s.lists)+1)...)
 	}
-	return kept
+	if !slices.Equal(s.lists[link], b.Cells) {
+		s.lists[link] = s.cells.copy(b.Cells)
+	}
+	return s.lists[link]
 }
 
 func (s *storage) keepCommon(b *builder) *common {

@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 
-	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
 )
 
@@ -46,11 +45,8 @@ func (c outputCost) of(footprint int64) int64 { return c.fixed + min(c.factor*fo
 // its node is known to have.
 type footprint struct {
 	octets int64
-	links  map[*capture.Association]*linkSize
-
-	// An answer often follows its request, and a request its twin.
-	latest      *capture.Association
-	latestSize  *linkSize
+	links  []linkSize // by capture.PDU.Link
+	// A request often follows its twin.
 	lastRequest *decode.Body
 }
 
@@ -61,8 +57,12 @@ type linkSize struct {
 	silence  int64 // what they cost if they stay so
 }
 
-func (f *footprint) add(m decode.Message) {
-	link := f.linkOf(m.Association())
+func (f *footprint) add(m decode.Message, linkNumber int32) {
+	for int(linkNumber) >= len(f.links) {
+		f.links = append(f.links, linkSize{})
+		f.octets += costOfLink
+	}
+	link := &f.links[linkNumber]
 	cells := int64(len(m.Cells) + len(m.Areas))
 	switch m.Kind {
 	case decode.WriteRequest, decode.CancelRequest:
@@ -88,23 +88,6 @@ func (f *footprint) add(m decode.Message) {
 		}
 	}
 	f.octets += costOfMessage + cells*costOfCell + int64(len(m.Defects))*costOfDefect
-}
-
-func (f *footprint) linkOf(a *capture.Association) *linkSize {
-	if a == f.latest {
-		return f.latestSize
-	}
-	if f.links == nil {
-		f.links = map[*capture.Association]*linkSize{}
-	}
-	link := f.links[a]
-	if link == nil {
-		link = &linkSize{}
-		f.links[a] = link
-		f.octets += costOfLink
-	}
-	f.latest, f.latestSize = a, link
-	return link
 }
 
 // cellsOf counts the lifecycles that a request may touch.

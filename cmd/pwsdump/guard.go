@@ -76,13 +76,13 @@ func (g *guard) share(hundredths int64) int64 { return g.limit.Room / 100 * hund
 
 // admits reports whether there is room for a message. After one that is refused,
 // all are.
-func (g *guard) admits(m decode.Message) bool {
+func (g *guard) admits(m decode.Message, link int32) bool {
 	if g.refused != 0 {
 		return false
 	}
 	g.first = cmp.Or(g.first, m.Time)
 	isFirst := g.footprint.octets == 0
-	g.footprint.add(m)
+	g.footprint.add(m, link)
 	if g.footprint.octets < g.nextCheck || isFirst || g.hasRoom() {
 		return true
 	}

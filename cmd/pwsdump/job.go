@@ -114,7 +114,7 @@ func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 		case !ok:
 			return nil
 		case j.stream != nil && j.evidence+j.failOn == "": // nothing asks for an analysis
-		case j.guard.admits(m):
+		case j.guard.admits(m, pdu.Link):
 			j.keep(m)
 		default:
 			pdu.Drop("a message was left out, as memory had run short")

@@ -27,10 +27,12 @@ type Association struct {
 
 	// Protocol is the name of what it carries, once that is known.
 	Protocol string
-	origin   *Direction
-	watches  []*Watch
-	pulse    *pulse
-	record   *record
+	// Number counts, from 1, those of which a PDU has been handed on.
+	Number  int32
+	origin  *Direction
+	watches []*Watch
+	pulse   *pulse
+	record  *record
 }
 
 // record is what a link has only once something has happened to it.

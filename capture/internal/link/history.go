@@ -34,6 +34,13 @@ func (a *Association) History() *history.Link {
 	return &l
 }
 
+// Uneventful is true only of a link whose history has no outage, gap or blind way.
+// It costs a fraction of building that.
+func (a *Association) Uneventful() bool {
+	hides := func(w *Watch) bool { return w.Evidence > 0 || len(w.whole().drops)+len(w.whole().pauses) > 0 }
+	return a.record == nil && a.pulse == nil && a.heard(0) != 0 && a.heard(1) != 0 && !slices.ContainsFunc(a.watches, hides)
+}
+
 // speaksForItself reports whether a's own packets add to what it was told.
 func (a *Association) speaksForItself() bool {
 	original := slices.ContainsFunc(a.watches, func(w *Watch) bool { return w.Evidence < 2 })

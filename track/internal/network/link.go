@@ -44,7 +44,10 @@ func (l *Link) History() *history.Link {
 // IsEventful reports whether it was ever down, or the tap missed any of it. Most
 // links are not, and so need not keep their history.
 func (l *Link) IsEventful() bool {
-	h := cmp.Or(l.history, l.first.Association().History())
+	h := l.history
+	if h == nil {
+		return l.first.Association().Eventful()
+	}
 	return len(h.Outages)+len(h.Ways[0].Gaps)+len(h.Ways[1].Gaps) > 0 || h.Ways[0].Blind || h.Ways[1].Blind
 }
 
