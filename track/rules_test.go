@@ -308,9 +308,9 @@ var cancelCases = []ruleCase{
 	{want: "cancel-not-confirmed error?", variant: "empty area list", says: "enb:001-01-411 answered", on: on{sbcap}, story: func(s *scene, hit bool) {
 		s.Start(flood, s.all, s.all)
 		s.ask(s.Cancel(flood, s.all), flood)
-		empty := s.Empty(flood, s.all)
-		empty.Code = s.Cancelled(flood, none, 0).Code
-		s.Send(empty)
+		s.Send(s.Cancelled(flood, none, 0).Edit(func([]synth.IE) []synth.IE {
+			return append(s.Empty(flood, s.all).IEs, s.Empty(flood, s.all).Extensions...)
+		}))
 		if !hit { // as through another MME
 			s.Send(s.Cancelled(flood, s.all, 0))
 		}

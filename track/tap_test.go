@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"pgregory.net/rapid"
-
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/track"
+	"pgregory.net/rapid"
 )
 
 // frame is a record of a synthetic pcap: Ethernet, IPv4 and SCTP.
@@ -124,14 +124,15 @@ func TestAHealthyNetworkIsNotAccusedOfWhatTheTapDid(t *testing.T) {
 		t.Run(damage.name, rapid.MakeCheck(func(t *rapid.T) {
 			n := newNetwork(t)
 			n.run()
-			perfect := n.Bytes()
+			perfect := n.Files(synth.Carriage{FirstTSN: 1000}, 1, 0)[0]
 			var files [][]byte
 			for _, frames := range damage.apply(t, framesOf(perfect)) {
 				files = append(files, pcapOf(perfect, frames))
 			}
 			report := testenv.Analyse(t, track.Options{}, testenv.Inputs(files...)...)
+			mayDoubt := damage.mayDoubt || n.protocol == w1ap // whose first answer is unknown until a request is
 			for _, verdict := range verdicts(report, "") {
-				if !strings.HasPrefix(verdict, "capture-gap") && (!damage.mayDoubt || !strings.HasSuffix(verdict, "?")) {
+				if !strings.HasPrefix(verdict, "capture-gap") && (!mayDoubt || !strings.HasSuffix(verdict, "?")) {
 					t.Fatal(verdict, summaries(report))
 				}
 			}

@@ -63,7 +63,8 @@ func (e *earlyAnswers) marry(x *Exchange, m *network.Message) {
 	lists.Put(&e.requests, m, x.Request)
 }
 
-// pairSteady pairs the responses that are far ahead of their requests, by the same offset as the link's last.
+// pairSteady pairs the responses that are far ahead of their requests in time: by
+// the same offset as the link's last, or in a later frame of the same file.
 func (e *earlyAnswers) pairSteady(orphans []unpaired, open []openRequests) {
 	type candidate struct {
 		x      *Exchange
@@ -81,7 +82,8 @@ func (e *earlyAnswers) pairSteady(orphans []unpaired, open []openRequests) {
 		if steady && before.x.Answer == nil {
 			e.marry(before.x, before.answer)
 		}
-		if steady || lead <= network.ClockError {
+		stepped := o.File == x.Request.File && o.Frame > x.Request.Frame
+		if steady || stepped || lead <= network.ClockError {
 			e.marry(x, o.Message)
 		}
 	}

@@ -208,9 +208,10 @@ func (f *forwarding) toDUs(x *exchange.Exchange) {
 			continue
 		}
 		u := Unreached{Exchange: x, Target: du, Cells: cells}
-		// The pool's first copy may have been passed on before the capture began.
-		if x.Node().IsPooled() && f.net.Sight.Before(x.Request) <= f.set.Timeout && !du.SetsUp(0, x.Request.At) {
-			u.View.Quality = network.Unwatched
+		// A pool's first copy may have been passed on unseen.
+		if l := du.Links[len(du.Links)-1]; x.Node().IsPooled() {
+			at := f.set.Relays.On(l, x.Request)
+			u.View = f.net.Sight.Of(l.Downward(), at-f.set.Timeout, at)
 		}
 		u = f.noteBelow(u, nil)
 		sure := u.Cut != nil || len(u.Up) > 0 && u.View.Quality == network.SawAll

@@ -24,6 +24,8 @@ var noResponse = Rule{
 				continue
 			}
 			f := p.find(m).blaming(m.Receiver()).in(silence.Cells).given(silence.View)
+			// Until a request has shown its numbers, a response that a clock puts first is passed over.
+			f = f.doubt(m.Link.Guessed && !m.FollowsRequests())
 			more := ""
 			if len(silence.Cells) > 0 {
 				more = ". The state of " + p.cellWords(silence.Cells) + " is unknown"
