@@ -90,7 +90,7 @@ func (a *analysis) cbcExchanges(w *exchange.Warning) (exchanges []*exchange.Exch
 	}
 	const mostAfterLast = 32
 	first, last := rounds[0].First().Request.Ref, rounds[len(rounds)-1].Last().Request.Ref
-	stops := a.set.StopAlls
+	stops := a.set.CancelAlls[network.CBC]
 	stops = stops[sort.Search(len(stops), func(i int) bool { return stops[i].First().Request.Ref > first }):]
 	for i, stop := range stops {
 		rounds = append(rounds, stop)

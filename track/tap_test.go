@@ -87,8 +87,9 @@ var damages = []struct {
 		return [][]frame{without(frames, func(f frame) bool { return f.goesDown() != down })}
 	}},
 	{"a file missing", true, func(t *rapid.T, frames []frame) [][]frame {
-		from := rapid.IntRange(0, len(frames)).Draw(t, "from")
-		return [][]frame{frames[:from], frames[rapid.IntRange(from, len(frames)).Draw(t, "to"):]}
+		from := rapid.SampledFrom(frames).Draw(t, "from").at
+		to := from + rapid.SampledFrom([]time.Duration{3, 8, 30, 100, 1000}).Draw(t, "length")*time.Second
+		return [][]frame{without(frames, func(f frame) bool { return f.at >= from }), without(frames, func(f frame) bool { return f.at < to })}
 	}},
 	{"lagging ports", false, func(t *rapid.T, frames []frame) [][]frame {
 		lags := map[string]time.Duration{}

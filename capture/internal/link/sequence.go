@@ -169,6 +169,8 @@ func (d *Direction) firstShownBy(number uint32, alone bool, at *Stamp) {
 	d.Expect(number+1, at.Time)
 	from := at.Time - ackDelay
 	switch {
+	case from < at.Watch.whole().From && alone: // what it acknowledges may or may not be older than the capture
+		d.Association().suspect(d.Side(), gapAt(at.Mark(), history.Seam, at.Watch.whole().From, at.Time))
 	case from < at.Watch.whole().From:
 	case alone:
 		d.open(number, number+1, from, at)

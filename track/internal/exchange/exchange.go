@@ -69,8 +69,8 @@ type Set struct {
 	network.Limits
 	// Warnings are in order of their first message.
 	Warnings []*Warning
-	// StopAlls are the rounds in which a CBC stops every warning.
-	StopAlls []*Round
+	// CancelAlls are the rounds that stop every warning.
+	CancelAlls [network.Hops][]*Round
 	// Orphans are the responses that answer no request in the capture.
 	Orphans []*network.Message
 	// NamelessStops are the answers that stopped a warning, though nothing says which.
@@ -159,4 +159,16 @@ func (set *Set) Parallel(x *Exchange) (parallel []*Exchange) {
 		}
 	}
 	return parallel
+}
+
+// OpenSince is the time from which an unanswered request's answer may have been
+// missed. That of an earlier copy may be the one lost, and that copy have taken this one's.
+func (set *Set) OpenSince(x *Exchange) int64 {
+	m := x.Request
+	for _, earlier := range lists.LastFew(set.Between(m.Link, m.At-set.Timeout, m.At)) {
+		if earlier.Round.Kind == m.Kind && earlier.Round.Warning == x.Round.Warning && earlier.Answer != nil && earlier.Answer.Ref > m.Ref {
+			return earlier.Request.Time
+		}
+	}
+	return m.Time
 }

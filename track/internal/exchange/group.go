@@ -235,8 +235,8 @@ func (g *grouper) begin(x *Exchange) *Round {
 		r.Reached = g.set.Net.Scope(m, decode.FieldRoute, nil, m.Route)
 	}
 	g.latest[r.roundKey] = r
-	if r.All && m.Link.Cells == network.Relayed {
-		g.set.StopAlls = append(g.set.StopAlls, r)
+	if r.All {
+		g.set.CancelAlls[m.Hop()] = append(g.set.CancelAlls[m.Hop()], r)
 	}
 	w := r.Warning
 	if w == nil || r.Kind == decode.StatusRequest { // which changes nothing

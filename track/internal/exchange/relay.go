@@ -105,6 +105,10 @@ func (rs *Relays) Reached(n *network.Node, upper *Exchange, restarted network.Re
 	if at < len(named) && (named[at].At <= to || next == nil || named[at].At < rs.On(l, next)-network.Jitter) {
 		return true
 	}
+	// Where a clock has stepped back, the order of frames shows it to be earlier.
+	if at < len(named) && named[at].File == upper.Request.File && named[at].Frame < upper.Request.Frame {
+		at++
+	}
 	if at == 0 || r.Kind == decode.WriteRequest && restarted > named[at-1].Ref {
 		return false
 	}
@@ -229,10 +233,7 @@ func (rs *Relays) TakenUp(w *Warning, c *network.Cell, began, restart *network.M
 		}
 		l := rs.set.Net.Uppers[h][0]
 		from, to := rs.On(l, restart)-network.Jitter, rs.On(l, restart)+rs.set.ReloadWindow
-		rounds := w.RoundsBetween(h, rs.On(l, began), to)
-		if h == network.CBC {
-			rounds = slices.Concat(rounds, lists.LastFew(rs.set.StopAlls))
-		}
+		rounds := slices.Concat(w.RoundsBetween(h, rs.On(l, began), to), between(rs.set.CancelAlls[h], rs.On(l, began), to))
 		isFor := func(r *Round) bool {
 			at := r.Last().Request.At
 			inTime := at >= from && r.First().Request != began || r.Kind == decode.CancelRequest && at > rs.On(l, began) && at <= to

@@ -70,7 +70,10 @@ func (w *Warning) FirstWrite(h network.Hop) *network.Message {
 
 // RoundsBetween gives its rounds on a hop that began between two times.
 func (w *Warning) RoundsBetween(h network.Hop, from, to int64) []*Round {
-	rounds := w.Rounds[h]
+	return between(w.Rounds[h], from, to)
+}
+
+func between(rounds []*Round, from, to int64) []*Round {
 	rounds = rounds[sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.At >= from }):]
 	return rounds[:sort.Search(len(rounds), func(i int) bool { return rounds[i].First().Request.At > to })]
 }

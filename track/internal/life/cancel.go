@@ -128,6 +128,8 @@ func (r *replay) noteOtherSerials(answer *network.Message, x *exchange.Exchange)
 // stop takes warnings off the air in the cells that a response or indication lists.
 func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 	w := r.set.WarningOf(m)
+	// A request that the tap missed may have been a cancel-all, whichever warning it named.
+	mayBeAll := x == nil && r.net.Sight.Of(m.Link.Downward(), m.Time-r.set.Timeout, m.Time).Hides()
 	var outliving []*Lifecycle
 	for i := range m.Cells {
 		c := r.net.ReportedCell(m, i)
@@ -140,6 +142,9 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 			continue
 		}
 		l := r.stoppedIn(c, m, x, w)
+		if mayBeAll && m.Count(i) == 0 {
+			r.doubtOthers(c, l, m)
+		}
 		if l == nil {
 			continue
 		}
@@ -153,6 +158,14 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 		}
 	}
 	r.awaitEnd(m, outliving)
+}
+
+func (r *replay) doubtOthers(c *network.Cell, named *Lifecycle, m *network.Message) {
+	for l := range r.activeIn(c, In(Broadcasting)) {
+		if l != named {
+			r.apply(l, CancelAmbiguous, causedBy(m))
+		}
+	}
 }
 
 // earlierUpdates gives the versions of a warning that began before it and are on air beside it.
@@ -190,9 +203,7 @@ func (r *replay) stoppedIn(c *network.Cell, m *network.Message, x *exchange.Exch
 	if len(onAir) == 1 && (x != nil || m.Link.Guessed) {
 		return onAir[0]
 	}
-	for _, l := range onAir {
-		r.apply(l, CancelAmbiguous, causedBy(m))
-	}
+	r.doubtOthers(c, nil, m)
 	return nil
 }
 

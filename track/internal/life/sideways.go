@@ -72,7 +72,7 @@ func (f *forwarding) noteSideways(u Unreached, wanted func(*network.Link) bool) 
 // mayReload reports whether a write is for one node alone, which has just restarted.
 func (f *forwarding) mayReload(round *exchange.Round) bool {
 	n, at := round.First().Node(), round.First().Request.At
-	return len(round.Exchanges) <= len(n.Links) && n.Restarts(at-f.set.ReloadWindow, at)
+	return len(round.Exchanges) <= len(n.Links) && n.Restarts(at-f.set.ReloadWindow, at+network.Jitter)
 }
 
 func (f *forwarding) askedFor(w *exchange.Warning) map[*network.Node]bool {

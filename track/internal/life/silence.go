@@ -21,7 +21,7 @@ func (r *replay) awaitAnswer(x *exchange.Exchange) {
 	}
 	r.timers.set(why.At, func() {
 		m := x.Request
-		silence := Silence{Exchange: x, View: r.net.Sight.Of(m.Link.Upward(), m.Time, m.Time+r.set.Timeout)}
+		silence := Silence{Exchange: x, View: r.net.Sight.Of(m.Link.Upward(), r.set.OpenSince(x), m.Time+r.set.Timeout)}
 		for _, l := range r.waitingFor(x, why.At) {
 			if r.apply(l, on, why) {
 				silence.Cells = append(silence.Cells, r.Cell(l))
@@ -56,9 +56,17 @@ func (r *replay) waitingFor(x *exchange.Exchange, now int64) (waiting []*Lifecyc
 			}
 		}
 	case m.Kind == decode.CancelRequest && !x.StopsNothing():
-		waiting = r.toBeStopped(x)
+		waiting = append(r.toBeStopped(x), r.mayBeStopped(x)...)
 	}
 	return waiting
+}
+
+// mayBeStopped gives what is on air in cells that may or may not lie in a cancel's area.
+func (r *replay) mayBeStopped(x *exchange.Exchange) []*Lifecycle {
+	vague := lists.Filter(x.Node().Cells, func(c *network.Cell) bool { return c.Owner == x.Node() && r.set.Covers(x, c) == network.Perhaps })
+	return lists.Filter(r.onAirIn(vague), func(l *Lifecycle) bool {
+		return l.start < x.Request.Ref && (x.Round.SelectsAll() || r.Warning(l) == x.Round.Warning)
+	})
 }
 
 func (r *replay) onError(x *exchange.Exchange) {

@@ -194,7 +194,7 @@ var inferences = [inputs]string{
 	PrimaryOver:       "a primary notification alone has no duration, and the reload window has passed",
 	LinkDown:          "its node's last link went down",
 	BlackedOut:        "the capture has a hole that may hide its end",
-	CancelAmbiguous:   "the cancel names no warning",
+	CancelAmbiguous:   "the cancel names no warning, or was not captured",
 	KeptInRestart:     "the cell works again, and has kept its messages",
 	PeriodOver:        "the Warning Period has passed",
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pwsdump/pwsdump/capture"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
 )
 
 const (
@@ -39,10 +40,11 @@ func sortByTime(messages []*Message) (steps []int64) {
 // stepped and the frames are in order, or captures were joined and the times are right.
 type clock struct {
 	// front is the latest message by time, and behind are those since that are earlier.
-	front  *Message
-	behind []*Message
-	latest map[sender]*Message // up to front
-	steps  []int64
+	front    *Message
+	behind   []*Message
+	latest   map[sender]*Message // up to front
+	earliest map[sender]int64
+	steps    []int64
 }
 
 type sender struct {
@@ -56,14 +58,17 @@ func (c *clock) take(m *Message) {
 	if m.Time >= c.front.Time {
 		c.catchUp()
 		c.front = m
+		if c.latest[senderOf(m)] == nil {
+			lists.Put(&c.earliest, senderOf(m), m.Time)
+		}
 		c.latest[senderOf(m)] = m
 	} else if m.Frame >= c.front.Frame {
 		c.behind = append(c.behind, m)
 	}
 }
 
-// catchUp holds time still for the messages behind, if a sender's numbering shows
-// that they came later.
+// catchUp holds time still for the messages behind, if a sender's numbering, or
+// an answer, shows that they came later.
 func (c *clock) catchUp() {
 	if len(c.behind) == 0 {
 		return
@@ -71,7 +76,10 @@ func (c *clock) catchUp() {
 	large := c.front.Time-c.behind[0].Time > Jitter
 	stepped := slices.ContainsFunc(c.behind, func(m *Message) bool {
 		before := c.latest[senderOf(m)]
-		return before != nil && m.SentAfter(&before.Origin) && (large || m.Time < before.Time)
+		if before == nil {
+			return large && c.answersTooEarly(m)
+		}
+		return m.SentAfter(&before.Origin) && (large || m.Time < before.Time)
 	})
 	if stepped {
 		for _, m := range c.behind {
@@ -82,6 +90,14 @@ func (c *clock) catchUp() {
 		c.steps = append(c.steps, c.front.Time)
 	}
 	c.behind = c.behind[:0]
+}
+
+// answersTooEarly reports whether m answers the latest request of its link, and
+// by its time came before that link's first.
+func (c *clock) answersTooEarly(m *Message) bool {
+	peer := sender{m.Association(), 1 - m.Side()}
+	request := c.latest[peer]
+	return m.IsResponse() && request != nil && request.IsRequest() && procedureOf(request) == procedureOf(m) && m.Time < c.earliest[peer]-Jitter
 }
 
 func renumber(messages []*Message) {

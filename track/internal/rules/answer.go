@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
@@ -24,8 +25,9 @@ var noResponse = Rule{
 				continue
 			}
 			f := p.find(m).blaming(m.Receiver()).in(silence.Cells).given(silence.View)
-			// Until a request has shown its numbers, a response that a clock puts first is passed over.
-			f = f.doubt(m.Link.Guessed && !m.FollowsRequests())
+			// Until its numbers are learnt, a response that a clock puts first is passed over.
+			answered := func(x *exchange.Exchange) bool { return x.Round.Kind == m.Kind && x.Answer != nil }
+			f = f.doubt(m.Link.Guessed && !slices.ContainsFunc(p.Between(m.Link, 0, m.At), answered))
 			more := ""
 			if len(silence.Cells) > 0 {
 				more = ". The state of " + p.cellWords(silence.Cells) + " is unknown"

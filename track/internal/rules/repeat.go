@@ -30,7 +30,8 @@ var duplicateRequest = Rule{
 				continue
 			}
 			cells, earlier := cellsOfPriors(onAir), onAir[0].SameLink
-			if p.restartedElsewhere(cells, m, p.ReloadWindow) {
+			// A tap may record a reload just before its restart.
+			if p.restartedElsewhere(cells, m, p.ReloadWindow) || m.Lower().Restarts(m.At, m.At+network.Jitter) {
 				continue
 			}
 			f := p.findRepeat(m, earlier).in(cells).unreported(m.Link, earlier.Time, m.Time)
