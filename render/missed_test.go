@@ -10,7 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
+	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/render/internal/scene"
 	"github.com/pwsdump/pwsdump/track"
@@ -41,6 +43,13 @@ func TestAnOutageThatOutlastsTheCaptureSaysSo(t *testing.T) {
 	says(t, scene.Analysed(t, synth.Sample().Between(0, 20*time.Minute)), "Mill-Bridge lost it", "(2 cells, until the capture ends)")
 }
 
+func TestTheVerdictAtAMomentKnowsNothingLater(t *testing.T) {
+	inputs := func() []capture.Input { return testenv.Inputs(synth.Sample().Bytes()) }
+	start := time.Unix(0, testenv.Analyse(t, track.Options{}, inputs()...).Capture().Start)
+	says(t, testenv.Analyse(t, track.Options{At: start.Add(20 * time.Minute)}, inputs()...), "Mill-Bridge lost it for 9 min")
+	says(t, testenv.Analyse(t, track.Options{At: start.Add(5 * time.Minute)}, inputs()...), "(answered without its cells). Still on air")
+}
+
 func TestASiteHasTheBestNameThatIsKnown(t *testing.T) {
 	for _, c := range []struct {
 		node, site string
@@ -55,12 +64,12 @@ func TestASiteHasTheBestNameThatIsKnown(t *testing.T) {
 		{"", "", [2]string{"Old Weir", "New Mill"}, []int{3}, "Old Weir and New Mill (2 cells"},
 		{"", "", [2]string{}, []int{3}, "enb:001-01-411 (2 cells"},
 	} {
-		capture := synth.New()
-		l := capture.Link(synth.S1AP, 1, 411)
+		story := synth.New()
+		l := story.Link(synth.S1AP, 1, 411)
 		l.Send(l.Setup(c.node, 7, synth.None))
 		l.Start(synth.Flood, l.Cells(1, 2, 3), l.Cells(c.confirmed...))
 		cells := l.Cells(1, 2).Cells
-		says(t, scene.Analysed(t, capture, track.InventoryCell{Cell: cells[0], Name: c.cells[0], Site: c.site},
+		says(t, scene.Analysed(t, story, track.InventoryCell{Cell: cells[0], Name: c.cells[0], Site: c.site},
 			track.InventoryCell{Cell: cells[1], Name: c.cells[1], Site: c.site}), "Not warned: "+c.want)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/render"
 	"github.com/pwsdump/pwsdump/render/internal/scene"
 )
@@ -33,5 +34,23 @@ func TestNoControlCharacterIsWritten(t *testing.T) {
 	var rows []struct{ Text string }
 	if err := json.Unmarshal([]byte(scene.Written(t, report, render.Options{View: "warnings", Format: "json"})), &rows); err != nil || rows[0].Text != text {
 		t.Errorf("JSON gives %q, %v; want the text as it was sent", rows, err)
+	}
+}
+
+func TestAShiftTableIsNotedBesideTheText(t *testing.T) {
+	const header, withHeader = "¥Jèò@", 0x90 // as septets, the octets 03 25 01 01
+	_, pages := synth.Pages(header + "Sel var")
+	c := synth.New()
+	l := c.Link(synth.S1AP, 1, 411)
+	l.Start(synth.Flood.But(func(a *synth.Alert) { a.Contents, a.Coding = pages, withHeader }), l.Cells(1), l.Cells(1))
+	report := scene.Analysed(t, c)
+	beside := regexp.MustCompile(`(?s)Sel var.{1,900}Turkish\s+locking\s+shift\s+table`)
+	for _, format := range []string{"text", "json", "html"} {
+		for _, view := range []string{"report", "warnings", "messages"} {
+			out := scene.Written(t, report, render.Options{View: view, Format: format})
+			if !beside.MatchString(out) {
+				t.Errorf("%s as %s has no note beside the text:\n%.2000s", view, format, out)
+			}
+		}
 	}
 }

@@ -2,6 +2,7 @@ package synth
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"slices"
 	"unicode/utf16"
@@ -24,6 +25,8 @@ type Alert struct {
 	NID uint64
 	// Contents, if set, are sent in place of the pages of Text.
 	Contents []byte
+	// Coding, if not 0, is the Data Coding Scheme of Contents.
+	Coding byte
 }
 
 // Alerts that break no rule.
@@ -41,7 +44,7 @@ func (a Alert) But(change func(*Alert)) Alert {
 
 func (a Alert) contents() (coding byte, data []byte) {
 	if a.Contents != nil || a.Text == "" {
-		return cbs.Unspecified, a.Contents
+		return cmp.Or(a.Coding, cbs.Unspecified), a.Contents
 	}
 	return Pages(a.Text)
 }

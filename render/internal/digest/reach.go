@@ -115,8 +115,9 @@ func (m *Miss) Label() string {
 // Missed yields the view missed, and the cells that a geo-fence holds and its request does not.
 func Missed(r *track.Report) iter.Seq[*track.Missed] {
 	return func(yield func(*track.Missed) bool) {
+		at := r.Options().At
 		for m := range r.Missed() {
-			if !yield(m) {
+			if asOf(m, at) && !yield(m) {
 				return
 			}
 		}
@@ -124,7 +125,7 @@ func Missed(r *track.Report) iter.Seq[*track.Missed] {
 			return
 		}
 		for f := range r.Findings() {
-			if f.Rule != OutsideRequest {
+			if f.Rule != OutsideRequest || !at.IsZero() && f.Time.After(at) {
 				continue
 			}
 			m := track.Missed{WarningID: f.WarningID, Reason: f.Rule, Since: f.Time, Duration: track.Absent, Certain: f.Certain, Evidence: f.Evidence, Messages: f.Messages}
@@ -135,6 +136,17 @@ func Missed(r *track.Report) iter.Seq[*track.Missed] {
 			}
 		}
 	}
+}
+
+// asOf cuts a row off at a moment, if there is one, and reports whether it had begun.
+func asOf(m *track.Missed, at time.Time) bool {
+	if at.IsZero() {
+		return true
+	}
+	if m.Since.Add(m.Duration).After(at) {
+		m.Until, m.Duration = at, at.Sub(m.Since)
+	}
+	return !m.Since.After(at)
 }
 
 // Reaches has each warning that was sent or missed, the most pressing first, and

@@ -13,6 +13,7 @@ import (
 // reachCard is who was not warned by one warning.
 type reachCard struct {
 	ID, Category, Text, Language string
+	TextNote                     string
 	Headline, Class, Note        string
 	Shares                       []share
 	Misses                       []pageMiss
@@ -104,7 +105,7 @@ func (b *builder) reachCard(r *digest.Reach) *reachCard {
 	w := r.Warning
 	headline := r.Words()
 	c := &reachCard{
-		ID: w.String(), Category: w.Category, Text: words.Clip(words.Safe(strings.Join(strings.Fields(w.Text), " ")), 200), Language: w.Language,
+		ID: w.String(), Category: w.Category, Text: words.Clip(words.Safe(strings.Join(strings.Fields(w.Text), " ")), 200), Language: w.Language, TextNote: w.TextNote,
 		Headline: strings.ToUpper(headline[:1]) + headline[1:], Class: outcomes[r.Outcome()].class, Shares: shares(r), Map: b.sketch(w),
 	}
 	b.mapped[w.WarningID] = true
