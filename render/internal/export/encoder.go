@@ -147,9 +147,10 @@ func (e *encoder) nested(name string, applies bool, write func()) {
 	e.syntax = asJSON
 	write()
 	e.syntax, e.started = outer, true
-	if outer == asCSV {
+	switch outer {
+	case asCSV:
 		e.buffer = appendCSV(e.buffer[:start], string(e.buffer[start:]))
-	} else if outer == asCells {
+	case asCells:
 		toCell(e, string(e.buffer[start:]))
 	}
 }

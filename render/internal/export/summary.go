@@ -33,7 +33,7 @@ func (b *workbook) summary(r *track.Report) {
 	}
 	s.put(s.styled(s.styles.title, digest.ReportTitle), excelize.RowOpts{Height: 24})
 	s.sentences(s.styles.prose, s.Read()...)
-	s.sentences(s.styles.alarm, append(s.Digest.Caveats(), s.Remarks.Caveats...)...)
+	s.sentences(s.styles.alarm, append(s.Caveats(), s.Remarks.Caveats...)...)
 	s.sentences(s.styles.prose, digest.Disclaimer+" Times are in "+b.Zone.String()+".")
 
 	reaches := s.Reaches(mostSites)
