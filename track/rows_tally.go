@@ -60,10 +60,11 @@ func (r *Report) tallyWarnings() []tally {
 }
 
 func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
-	t.generations.add(lives.Cell(l), l)
+	c := lives.Cell(l)
+	t.generations.add(c, l)
 	t.byState[l.State]++
 	if t.byState[l.State] <= examplesOfState {
-		lists.AppendTo(&t.examples, State(l.State), lives.Cell(l).ID.Name(lives.Warning(l).NID))
+		lists.AppendTo(&t.examples, State(l.State), c.ID.Name(lives.Warning(l).NID))
 	}
 	if l.State == life.Unknown && l.EndedAs == life.Unknown && lives.Latest(l).Input != life.NotHeld {
 		t.perhapsOnAir++
@@ -72,8 +73,8 @@ func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
 		return
 	}
 	t.everOnAir++
-	if t.areas == nil || t.areas[len(t.areas)-1] != lives.Cell(l).Area {
-		t.areas = append(t.areas, lives.Cell(l).Area)
+	if t.areas == nil || t.areas[len(t.areas)-1] != c.Area {
+		t.areas = append(t.areas, c.Area)
 	}
 	t.lastOnAir = max(t.lastOnAir, lives.OnAirUntil(l, now))
 	at := lives.FirstStart(l).At

@@ -54,18 +54,33 @@ const (
 type runs struct {
 	pending.Queue[run]
 	byEdge map[edge]*partial
-	joined []byte
+	// growing is the run that was added to last. Its back edge is kept out of the
+	// map, since the next fragment is mostly its own.
+	growing *partial
+	joined  []byte
 }
 
 func (r *run) front() edge { return edge{r.on.Direction, r.message, r.first, edgeFront} }
 func (r *run) back() edge  { return edge{r.on.Direction, r.message, r.final, edgeBack} }
 
 func (rs *runs) detach(e edge) *partial {
-	p := rs.byEdge[e]
+	p := rs.growing
+	if p != nil && p.State.back() == e {
+		rs.growing = nil
+		return p
+	}
+	p = rs.byEdge[e]
 	if p != nil {
 		delete(rs.byEdge, e)
 	}
 	return p
+}
+
+func (rs *runs) park() {
+	if rs.growing != nil {
+		rs.byEdge[rs.growing.State.back()] = rs.growing
+		rs.growing = nil
+	}
 }
 
 func (rs *runs) start(way *direction, b *pdu.Protocol, c *userData) *partial {
@@ -90,6 +105,7 @@ func (r *Reader) addToRun(way *direction, b *pdu.Protocol, c *userData) {
 	if !c.begins {
 		p = rs.detach(edge{&way.Direction, c.message, c.place - 1, edgeBack})
 	}
+	rs.park()
 	if p == nil {
 		p = rs.start(way, b, c)
 	} else {
@@ -110,7 +126,7 @@ func (r *Reader) addToRun(way *direction, b *pdu.Protocol, c *userData) {
 		rs.byEdge[p.State.front()] = p
 	}
 	if !p.State.ends {
-		rs.byEdge[p.State.back()] = p
+		rs.growing = p
 	}
 	r.keepRunsInBudget()
 }
@@ -193,6 +209,7 @@ func (r *Reader) keepRunsInBudget() {
 
 // abandonRun passes on the start of a message whose rest will not come.
 func (r *Reader) abandonRun(p *partial, cause string) {
+	r.runs.park()
 	for _, e := range [...]edge{p.State.front(), p.State.back(), {p.State.on.Direction, 0, p.State.tsn, edgeStub}} {
 		if r.runs.byEdge[e] == p {
 			delete(r.runs.byEdge, e)

@@ -81,7 +81,7 @@ type Set struct {
 	// numbers has, by Ref, the exchange that a message belongs to.
 	numbers []int32
 	byKey   map[WarningKey]*Warning
-	codes   map[WarningKey]bool
+	codes   map[WarningKey][]*Warning
 	scratch network.Listing
 	// newest has the last exchange of each link, and onLink all of those asked for.
 	newest []*Exchange

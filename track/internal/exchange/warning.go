@@ -90,12 +90,15 @@ func (set *Set) WarningOf(m *network.Message) *Warning {
 	return nil
 }
 
+// Versions gives the warnings that differ from w at most in their update number: up to 16.
+func (set *Set) Versions(w *Warning) []*Warning { return set.codes[w.Code()] }
+
 func (set *Set) ensureWarning(key WarningKey) *Warning {
 	w := set.byKey[key]
 	if w == nil {
 		w = &Warning{WarningKey: key, Number: int32(len(set.Warnings))}
-		w.Updates = set.codes[w.Code()]
-		lists.Put(&set.codes, w.Code(), true)
+		w.Updates = len(set.codes[w.Code()]) > 0
+		lists.AppendTo(&set.codes, w.Code(), w)
 		set.Warnings = append(set.Warnings, w)
 		lists.Put(&set.byKey, key, w)
 	}

@@ -169,11 +169,14 @@ func (r *replay) doubtOthers(c *network.Cell, named *Lifecycle, m *network.Messa
 }
 
 // earlierUpdates gives the versions of a warning that began before it and are on air beside it.
-func (s *Store) earlierUpdates(l *Lifecycle) []*Lifecycle {
-	w := s.Warning(l)
-	return lists.Filter(s.otherSerials(s.Cell(l), w, In(Broadcasting)), func(other *Lifecycle) bool {
-		return s.Warning(other).Code() == w.Code() && other.start < l.start
-	})
+func (s *Store) earlierUpdates(l *Lifecycle) (earlier []*Lifecycle) {
+	for _, version := range s.set.Versions(s.Warning(l)) {
+		other := s.Find(s.Cell(l), version)
+		if other != nil && other.State == Broadcasting && other.start < l.start {
+			earlier = append(earlier, other)
+		}
+	}
+	return earlier
 }
 
 // awaitEnd notes the earlier updates that nothing has ended once the reload window has passed.

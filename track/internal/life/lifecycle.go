@@ -61,6 +61,7 @@ type cellState struct {
 	lives, active int32
 	lifeCount     int32
 	recent        int32 // the one last looked up
+	highest       int32 // no lifecycle's warning has a higher number, which saves the search for a new one
 	// The latest message of each kind that named or covered it.
 	restart, failure, cancelAll, overwritten network.Ref
 }

@@ -37,7 +37,7 @@ func (s *Store) apply(l *Lifecycle, on Input, why Cause) bool {
 	if t == nil {
 		return false
 	}
-	step := s.record(l, Step{At: why.At, Message: why.Message, FromRound: why.FromRound, Input: on, Event: t.event})
+	step := s.record(l, on, t.event, why)
 	if t.to == unchanged {
 		return true
 	}
@@ -76,18 +76,16 @@ func (s *Store) beginSpell(l *Lifecycle, confirmation network.Ref) {
 }
 
 // record adds l to the latest step if it continues that, and returns the step's number.
-func (s *Store) record(l *Lifecycle, step Step) int32 {
+func (s *Store) record(l *Lifecycle, on Input, event Event, why Cause) int32 {
 	if s.steps.Len() > 0 {
 		latest := s.steps.At(s.steps.Len())
-		step.first, step.last = latest.first, l.number-1
-		if *latest == step {
+		if latest.last == l.number-1 && latest.Input == on && latest.Event == event && why == (Cause{latest.At, latest.Message, latest.FromRound}) {
 			latest.last++
 			return s.steps.Len()
 		}
 	}
-	step.first, step.last = l.number, l.number
 	added, number := s.steps.Add()
-	*added = step
+	*added = Step{At: why.At, Message: why.Message, FromRound: why.FromRound, first: l.number, last: l.number, Input: on, Event: event}
 	return number
 }
 

@@ -106,8 +106,12 @@ func (s *Store) Find(c *network.Cell, w *exchange.Warning) *Lifecycle {
 		return nil
 	}
 	state := s.cells.At(c.Number)
-	if state.recent != 0 && s.lives.At(state.recent).warning == w.Number {
-		return s.lives.At(state.recent)
+	if w.Number > state.highest || state.recent == 0 {
+		return nil
+	}
+	recent := s.lives.At(state.recent)
+	if recent.warning == w.Number {
+		return recent
 	}
 	number := state.lives
 	if state.lifeCount > fewLives {
@@ -135,6 +139,7 @@ func (s *Store) ensure(c *network.Cell, w *exchange.Warning) *Lifecycle {
 	*l = Lifecycle{number: number, cell: c.Number, warning: w.Number, next: state.lives}
 	state.lives, state.recent = number, number
 	state.lifeCount++
+	state.highest = max(state.highest, w.Number)
 	switch {
 	case state.lifeCount == fewLives+1:
 		for each := number; each != 0; each = s.lives.At(each).next {

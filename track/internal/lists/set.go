@@ -14,6 +14,9 @@ func NewSet[T ~uint64](items []T) Set[T] {
 
 // Has reports whether item is a member.
 func (s Set[T]) Has(item T) bool {
+	if len(s) <= 1 { // as most are, and then this costs a tenth of the search
+		return len(s) == 1 && s[0] == item
+	}
 	_, found := slices.BinarySearch(s, item)
 	return found
 }
