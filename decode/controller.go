@@ -1,9 +1,13 @@
 package decode
 
 import (
+	"iter"
+	"maps"
+	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/internal/cbs"
 )
 
@@ -79,6 +83,51 @@ func (b *Body) Interval() time.Duration {
 		return time.Duration(b.periodUnits) * cbspPeriodUnit
 	}
 	return time.Duration(b.Period) * time.Second
+}
+
+// OtherCells completes the short forms in a BSC's message. It yields the cells
+// that this BSC has named for ordinary broadcasts, in all that has been decoded
+// by the time of the call.
+func (b *Body) OtherCells() iter.Seq[Cell] { return maps.Keys(b.otherCells) }
+
+type cellSet map[Cell]struct{}
+
+// bscCells is all that is kept of ordinary broadcasts.
+type bscCells struct {
+	byAddress map[netip.Addr]cellSet
+	size      int
+}
+
+func (all *bscCells) note(pdu *capture.PDU, b *builder) {
+	const most = 1 << 19
+	if b.Protocol != CBSP || b.IsDownward() || b.Kind != Other && !b.NamesShortCell() {
+		return
+	}
+	address := pdu.Src().Addr()
+	if all.byAddress == nil {
+		all.byAddress = map[netip.Addr]cellSet{}
+	}
+	if all.byAddress[address] == nil && all.size < most {
+		all.byAddress[address] = cellSet{}
+		all.size++
+	}
+	cells := all.byAddress[address]
+	if b.Kind != Other {
+		b.details().otherCells = cells
+		return
+	}
+	for _, c := range b.Cells {
+		_, known := cells[c]
+		if !known && all.size < most && b.spec.kind != Other && b.Has(FieldList) {
+			cells[c] = struct{}{}
+			all.size++
+		}
+	}
+}
+
+// NamesShortCell reports whether it lists a 2G cell without its PLMN.
+func (b *Body) NamesShortCell() bool {
+	return slices.ContainsFunc(b.Cells, Cell.IsShort) || slices.ContainsFunc(b.Failures, func(f CellFailure) bool { return f.Cell.IsShort() })
 }
 
 // The parts that CBSP and SABP share. A kill and a status query name their

@@ -59,6 +59,7 @@ type Decoder struct {
 	w1       map[*capture.Association]*w1Numbering
 	probe    probe
 	http     n50State
+	bscs     bscCells
 
 	budget budget
 }
@@ -151,6 +152,7 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 		d.builder.earlier = spec.numbering.segments.follow
 	}
 	d.walker.message(&d.builder, nil)
+	d.bscs.note(pdu, &d.builder)
 	if transient {
 		d.builder.raw = nil
 	}
@@ -171,6 +173,7 @@ func (d *Decoder) passesOver(spec *messageSpec, pdu *capture.PDU) bool {
 	d.builder.reset(spec, d.scratch, pdu.Cut)
 	d.walker.message(&d.builder, nil)
 	if d.builder.Kind == Other {
+		d.bscs.note(pdu, &d.builder)
 		pdu.Skip(SkippedBroadcast)
 	}
 	return d.builder.Kind == Other

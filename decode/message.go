@@ -267,6 +267,7 @@ type Details struct {
 	// WarningPeriod is how many seconds a primary notification lasts, or 0 until it is killed.
 	WarningPeriod uint32
 	Failures      []CellFailure
+	otherCells    cellSet
 
 	// Cause is in words. Accepted is SBc-AP's cause 0.
 	Cause    string

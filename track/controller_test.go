@@ -336,7 +336,7 @@ func TestWhoAControllerDidNotWarn(t *testing.T) {
 		"confirmed while failed": {on{cbsp}, func(s *scene, c synth.Controller) {
 			s.Send(c.Failure(s.one))
 			s.Start(flood, s.all, s.all)
-		}, "refused 2 broadcast not operational"},
+		}, "cell-failed 2 broadcast not operational"},
 		"confirmed while failed, and started late": {on{cbsp}, func(s *scene, c synth.Controller) {
 			s.Send(c.Failure(s.one))
 			s.Start(flood, s.all, s.all)
@@ -441,6 +441,10 @@ func TestShortFormsAndAreasOfA2GList(t *testing.T) {
 			s.Start(flood, byLAC, byLAC)
 			s.Stop(flood, byCI, s.one)
 		}, whole + " cancelled"},
+		"completed by the answer to an ordinary broadcast": {func(s *scene) {
+			s.Start(flood, byCI, byCI)
+			s.Start(synth.Alert{ID: 50, Serial: 0x10, Period: 10, Text: "Exampletown"}, synth.WholeBSS, s.all)
+		}, whole + " broadcasting"},
 		"never completed": {func(s *scene) { s.Start(flood, byCI, byLAC) }, "gsm:019b-0001 broadcasting"},
 		"another BSC's CI is another cell": {func(s *scene) {
 			other := s.Capture.Link(cbsp, 1, 412)

@@ -15,8 +15,8 @@ import (
 type Missed struct {
 	WarningID
 	Cell, Node, NodeName string
-	// Reason is one of refused, left-out, link-down, not-asked, no-answer, outage
-	// and not-captured.
+	// Reason is one of refused, left-out, link-down, not-asked, no-answer,
+	// cell-failed, outage and not-captured.
 	Reason string
 	// Cause is the one that the node gave, if any.
 	Cause string

@@ -103,6 +103,13 @@ func init() {
 	scenes["generations.pcap"] = func() []byte { return allGenerations().Bytes() }
 	scenes["cbsp-port.pcap"] = func() []byte { return allGenerations().Tap(synth.CBSP).Files(synth.Carriage{Port: 5000}, 1, 0)[0] }
 	scenes["sabp-port.pcap"] = func() []byte { return allGenerations().Tap(synth.SABP).Files(synth.Carriage{Port: 5001}, 1, 0)[0] }
+	scenes["forgotten.pcap"] = func() []byte {
+		c := synth.New()
+		enb, bsc := c.Link(synth.S1AP, 1, 411), c.Controller(synth.CBSP, 1, 1)
+		enb.Start(synth.Flood, enb.Cells(1), enb.Cells(1))
+		bsc.Exchange(bsc.KeepAlive(), synth.Outcome{})
+		return c.Bytes()
+	}
 	scenes["by-ci.pcap"] = func() []byte {
 		c := synth.New()
 		short := synth.Where{Cells: []ident.Cell{ident.GSMAlone(101)}}

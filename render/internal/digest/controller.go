@@ -35,6 +35,20 @@ func GenerationWords(w *track.WarningRow) string {
 	return strings.Join(parts, ", ") + words.When(onAir != nil, ", still on air in "+words.And(onAir))
 }
 
+// unusedControllerLinks names the 2G and 3G links that the capture has, and that
+// show nothing of a warning which it saw being sent elsewhere.
+func (d *Digest) unusedControllerLinks(w *track.WarningRow) string {
+	var unused []string
+	for _, link := range [...]struct{ protocol, generation string }{{"sabp", "3G"}, {"cbsp", "2G"}} {
+		sent := slices.ContainsFunc(w.Hops, func(h track.Hop) bool { return slices.Contains(h.Protocols, link.protocol) })
+		reached := slices.ContainsFunc(w.Generations, func(g track.Generation) bool { return g.Name == link.generation })
+		if d.All.PDUs[link.protocol] > 0 && len(w.Hops) > 0 && !sent && !reached {
+			unused = append(unused, ProtocolTitles[link.protocol]+" ("+link.generation+")")
+		}
+	}
+	return words.When(unused != nil, words.And(unused)+", which the capture also has")
+}
+
 // ControllerWords is what only CBSP and SABP say in a message.
 func ControllerWords(m *track.MessageRow) string {
 	if !m.Protocol.HasController() {
@@ -48,10 +62,12 @@ func ControllerWords(m *track.MessageRow) string {
 	}
 	old := track.WarningID{MessageID: int(m.MessageID), Serial: int(m.OldSerial)}
 	lasting := cmp.Or(words.When(m.WarningPeriod > 0, "for "+Duration(time.Duration(m.WarningPeriod)*time.Second)), "until killed")
+	killsPrimary := m.Protocol == decode.CBSP && m.Kind == decode.CancelRequest && m.Lacks(decode.FieldChannel|decode.FieldCancelAll)
 	return words.Joined(", ",
 		words.When(m.Has(decode.FieldOldSerial), "in place of "+old.String()),
 		words.When(m.Has(decode.FieldWarningPeriod), lasting),
 		words.When(m.Channel == decode.ExtendedChannel, "extended channel"),
+		words.When(killsPrimary, "primary notification"),
 		words.When(m.Emergency, "of primary notifications"),
 		words.When(m.DataLost, "data lost"),
 		words.When(m.Has(decode.FieldRecovery) && !m.DataLost, "data available"),

@@ -81,6 +81,7 @@ func (d *Digest) Facts(w *track.WarningRow, most int) []Fact {
 		add("Sent", words.Joined(", ", d.Second(w.Requested), Schedule(w.Period, w.Broadcasts))+"; no cell was confirmed")
 	}
 	add("Reach", GenerationWords(w))
+	add("Not seen on", d.unusedControllerLinks(w))
 	add("Cells", StateCounts(w))
 	onAir := w.ByState[track.Broadcasting]
 	if onAir > 0 {

@@ -82,6 +82,7 @@ const OutsideRequest = "fence-not-covered"
 var reasons = []*Reason{
 	{"refused", NotWarned, "request refused", "The request was refused."},
 	{"left-out", NotWarned, "left out of the answer", "Its node answered the request without these cells."},
+	{"cell-failed", NotWarned, "out of service", "Its controller confirmed the request, but had reported these cells as failed."},
 	{"link-down", NotWarned, "link down", "Its link was down, so the request could not reach it."},
 	{"not-asked", NotWarned, "never asked", "It was connected, and was sent no request."},
 	{OutsideRequest, NotWarned, "in the geo-fence but not in the request", "It lies inside the geo-fence, and the request left it out."},

@@ -124,7 +124,8 @@ func (b *browser) says(selector string, wants ...string) {
 func TestPage(t *testing.T) {
 	b := newBrowser(t)
 	for _, test := range []func(*browser){
-		pageTellsTheStory, pageLeadsFromASiteToItsEvidence, pageShowsLinksDownAndUnseen, pageFilters, pageOpensCellsAndTrees, pageZooms, pageFitsAPhoneAndTurnsDark,
+		pageTellsTheStory, pageLeadsFromASiteToItsEvidence, pageShowsLinksDownAndUnseen, pageCoversAllGenerations,
+		pageFilters, pageOpensCellsAndTrees, pageZooms, pageFitsAPhoneAndTurnsDark,
 		pageKeepsHostileTextAsText, pageWithoutWarnings, pageOfEveryCorpusFile, pageOfACountry,
 	} {
 		test(b)
@@ -178,6 +179,23 @@ func pageShowsLinksDownAndUnseen(b *browser) {
 	b.open(scene.Analysed(b.T, c))
 	b.shows(".bar.down", 1)
 	b.shows(".bar.unseen", 1)
+}
+
+func pageCoversAllGenerations(b *browser) {
+	c := synth.New()
+	enb, rnc, bsc := c.Link(synth.S1AP, 1, 411), c.Link(synth.SABP, 1, 2), c.Controller(synth.CBSP, 1, 1)
+	bsc.Exchange(bsc.Write(synth.Flood, bsc.Cells(1, 2)), synth.Outcome{Done: bsc.Cells(1), Failed: bsc.Cells(2), Cause: synth.NoCapacity})
+	for _, l := range []*synth.Link{enb, rnc} {
+		l.Start(synth.Flood, l.Cells(1), l.Cells(1))
+		l.Stop(synth.Flood, l.Cells(1), l.Cells(1))
+	}
+	c.Wait(time.Minute)
+	b.open(scene.Analysed(b.T, c))
+	b.says("#verdict", "4G 1 of 1 cell, 3G 1 of 1, 2G 1 of 2, still on air in 2G")
+	b.says(".miss.not-warned", "BSC capacity exceeded")
+	b.says("#flow", "BSC 10.2.0.1", "RNC 10.3.0.2")
+	b.shows(".alert", 1)
+	b.shows(".row", 4)
 }
 
 func pageFilters(b *browser) {

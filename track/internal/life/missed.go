@@ -22,11 +22,12 @@ const (
 	CutOff
 	WasLeftOut
 	WasRefused
+	CellFailed
 	Outage
 )
 
 func (r Reason) String() string {
-	return [...]string{"not-captured", "no-answer", "not-asked", "link-down", "left-out", "refused", "outage"}[r]
+	return [...]string{"not-captured", "no-answer", "not-asked", "link-down", "left-out", "refused", "cell-failed", "outage"}[r]
 }
 
 // Miss is a cell that a warning did not reach, or not all the time. It has no
@@ -156,9 +157,9 @@ func (ms *misses) addStep(step *Step, l *Lifecycle) {
 	switch step.Input {
 	case Refused:
 		m.Reason, m.Certain = WasRefused, !ms.net.IsGuess(c)
-	case ListedWhileFailed: // a refusal was due
+	case ListedWhileFailed:
 		m.Failure = ms.facts.confirmedDespite[l]
-		m.Reason, m.Certain = WasRefused, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
+		m.Reason, m.Certain = CellFailed, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
 	case LeftOut, UnclaimedLeftOut:
 		m.Reason, m.Certain = WasLeftOut, step.Input == LeftOut && !ms.net.IsGuess(c) && !saysNothing(message)
 	case WriteUnanswered:

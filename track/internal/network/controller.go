@@ -27,6 +27,8 @@ type bsc struct {
 	number uint32
 	// It has given these itself, and been asked about those.
 	given, asked longerForms
+	// knowsOthers is set once given has the cells of its ordinary broadcasts.
+	knowsOthers bool
 }
 
 // completeCells gives each 2G cell its longest form: as its BSC gives it anywhere
@@ -45,7 +47,7 @@ func (net *Network) completeCells(entries []*Entry) {
 		if bscs[address] == nil {
 			bscs[address] = &bsc{number: uint32(len(bscs)), given: longerForms{}, asked: longerForms{}}
 		}
-		if namesShortCell(m) {
+		if m.NamesShortCell() {
 			short = append(short, m)
 		}
 	}
@@ -66,11 +68,6 @@ func (net *Network) completeCells(entries []*Entry) {
 	}
 }
 
-func namesShortCell(m *Message) bool {
-	return slices.ContainsFunc(m.Cells, decode.Cell.IsShort) ||
-		slices.ContainsFunc(m.Failures, func(f decode.CellFailure) bool { return f.Cell.IsShort() })
-}
-
 func (b *bsc) note(m *Message) {
 	forms := b.given
 	if m.GoesDown() {
@@ -81,6 +78,13 @@ func (b *bsc) note(m *Message) {
 	}
 	for _, failure := range m.Failures {
 		forms.add(failure.Cell)
+	}
+	if b.knowsOthers {
+		return
+	}
+	for id := range m.OtherCells() {
+		b.given.add(id)
+		b.knowsOthers = true
 	}
 }
 
