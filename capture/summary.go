@@ -94,8 +94,9 @@ func summarize(read file.Result, protocols []Protocol) *Summary {
 		summary.Unread = append(summary.Unread, Unread(u))
 		summary.Ignored = append(summary.Ignored, u.Name+": "+u.Reason)
 	}
-	for _, source := range read.Files {
-		summary.Files = append(summary.Files, describe(source, protocols))
+	summary.Files = make([]File, len(read.Files))
+	for i, source := range read.Files {
+		summary.Files[i] = describe(source, protocols)
 	}
 	return summary
 }

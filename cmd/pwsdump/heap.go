@@ -25,17 +25,24 @@ type heap struct {
 	// most is what the collector must keep the process under, however hard that is.
 	most      int64
 	inputSize int64
+	// percent is how far the heap may outgrow what is in use, when nothing is put off.
+	percent int
 
 	mutex           sync.Mutex
 	afterCollection runtime.Cleanup
 }
 
-func newHeap(most, inputSize int64) *heap {
+func newHeap(most, inputSize int64, files int) *heap {
 	debug.SetMemoryLimit(most)
 	if os.Getenv("GOGC")+os.Getenv("GOMEMLIMIT") != "" {
 		return nil
 	}
-	h := &heap{most: most, inputSize: inputSize}
+	h := &heap{most: most, inputSize: inputSize, percent: 100}
+	// A ring's files are then most of the heap, and quick to scan.
+	const manyFiles = 2000
+	if files > manyFiles {
+		h.percent = 25
+	}
 	h.waitFor(smallHeap)
 	return h
 }
@@ -68,11 +75,10 @@ func (h *heap) waitFor(size int64) { h.set(-1, size, true) }
 
 // resume lets the collector run as usual, under the ceiling if that leaves it room.
 func (h *heap) resume() {
-	const usualPercent = 100
 	if memory.Live() < heapCeiling*4/5 {
-		h.set(usualPercent, heapCeiling, true)
+		h.set(h.percent, heapCeiling, true)
 	} else {
-		h.set(usualPercent, h.most, true)
+		h.set(h.percent, h.most, true)
 	}
 }
 

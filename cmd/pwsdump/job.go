@@ -46,7 +46,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	j.guard = newGuard(j.findLimit(), j.outputCost(), stop)
 	if j.ownsMemory {
 		size, _ := j.inputSize()
-		j.heap = newHeap(j.guard.share(shareToCollect), size)
+		j.heap = newHeap(j.guard.share(shareToCollect), size, len(j.inputs))
 		defer j.watch()()
 	}
 	if err := j.loadCellLists(); err != nil {

@@ -71,7 +71,7 @@ func (c *charged) Read(p []byte) (int, error) {
 
 // visitor is told of each member, or why it cannot be read. It reports whether
 // the member is of use.
-type visitor func(name string, member *origin, err error) bool
+type visitor func(name string, from *origin, err error) bool
 
 var errNotPlain = errors.New("not a plain file")
 
@@ -96,7 +96,7 @@ func (s *Source) list(visit visitor) error {
 	if zipped {
 		return a.listZip(from, visit)
 	}
-	return (&tarball{archive: a, origin: from, direct: direct}).list(visit)
+	return (&tarball{archive: a, origin: from, direct: direct, waiting: map[int]*member{}}).list(visit)
 }
 
 // admit counts a member.

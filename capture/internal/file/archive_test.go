@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -92,6 +93,28 @@ func TestLargeMembersOfAPackedArchiveAreMergedByTime(t *testing.T) {
 	messages, summary, err := readFile(t, packed(tarred(members...)))
 	if err != nil || messages != 27 || len(summary.Files) != 3 || summary.Files[2].Skipped["not-ip"] != 33 {
 		t.Error(messages, summary, err)
+	}
+}
+
+func TestARingInAnyOrderTakesFewPasses(t *testing.T) {
+	c, _ := synth.Workloads[1].Build(0.005)
+	members := c.Files(synth.Carriage{}, 400, 0)
+	for i := range members {
+		members[i] = append(members[i], capturetest.Record(200<<10, make([]byte, 200<<10))...)
+	}
+	rand.New(rand.NewPCG(1, 1)).Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
+	// A pass for each would be far over the limit of what is unpacked.
+	if messages, summary, err := readFile(t, packed(tarred(members...))); err != nil || messages != 1600 {
+		t.Error(messages, err, summary.Files[len(summary.Files)-1].Problems)
+	}
+}
+
+func TestAWindowMustFitTheMemory(t *testing.T) {
+	for _, command := range []string{"xz -9 -c in.pcap", "xz -9 --format=lzma -c in.pcap", "zstd --long=26 -c <in.pcap"} {
+		_, err := capture.Read(t.Context(), []capture.Input{{Name: madeBy(t, command)}}, capture.Options{Memory: 100 << 20}, nil)
+		if err == nil || !strings.Contains(err.Error(), "a window of 64 MiB, and the limit here is 50 MiB") {
+			t.Errorf("%s: %v", command, err)
+		}
 	}
 }
 

@@ -42,6 +42,9 @@ func Open(ctx context.Context, inputs []Input, options *Options) (*Merger, error
 	}
 	for i, s := range m.files {
 		s.Tally.Index, s.from = int32(i), m.from
+		if s.origin != nil && s.origin.enqueue != nil {
+			s.origin.enqueue()
+		}
 	}
 	return m, nil
 }

@@ -12,6 +12,8 @@ type origin struct {
 	// at is set if it can be read at any place.
 	at   io.ReaderAt
 	size int64
+	// enqueue, if set, is called in the order in which the files will be opened.
+	enqueue func()
 }
 
 func originAt(at io.ReaderAt, size int64) *origin {

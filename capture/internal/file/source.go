@@ -129,6 +129,7 @@ func (s *Source) close() {
 	if s.release != nil {
 		s.release()
 	}
+	s.recycle()
 	s.ctx, s.release, s.raw, s.unwrapper, s.stream, s.container, s.record.Data = nil, nil, nil, nil, nil, nil, nil
 }
 
@@ -302,6 +303,9 @@ func (s *Source) end(err error) {
 		s.finishDigest()
 	}
 	s.close()
+	if s.archive != nil {
+		*s.origin = origin{} // which may hold all of the member
+	}
 }
 
 // finishDigest hashes what lies beyond any damage, too.

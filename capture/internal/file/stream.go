@@ -9,13 +9,14 @@ import (
 // stream hands out the bytes of a file in pieces of any size, without copying
 // those that lie within one block.
 type stream struct {
-	fill   func() ([]byte, error) // the next block, which outdates the last
-	idle   func()                 // if set, is called before each fill
-	block  []byte
-	joined []byte
-	ahead  []byte // holds block after a peek beyond its end
-	err    error
-	live   bool // it is a pipe
+	fill    func() ([]byte, error) // the next block, which outdates the last
+	idle    func()                 // if set, is called before each fill
+	recycle func() bool            // gives up the blocks, if nothing reads into them any more
+	block   []byte
+	joined  []byte
+	ahead   []byte // holds block after a peek beyond its end
+	err     error
+	live    bool // it is a pipe
 }
 
 // take returns the next n bytes, valid until the next call. The error is
@@ -109,20 +110,24 @@ func within(err error) error {
 
 // readInline reads when asked, with little memory.
 func readInline(ctx context.Context, r io.Reader) *stream {
-	buffer := make([]byte, 32<<10)
-	return &stream{fill: func() ([]byte, error) {
+	buffer := smallBlocks.Get().(*[smallBlock]byte)
+	fill := func() ([]byte, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		n, err := r.Read(buffer)
+		n, err := r.Read(buffer[:])
 		return buffer[:n], err
+	}
+	return &stream{fill: fill, recycle: func() bool {
+		smallBlocks.Put(buffer)
+		return true
 	}}
 }
 
 // readAhead reads and unpacks on another core. It passes on what a pipe has
 // without waiting for more, and does not block once ctx ends.
 func readAhead(ctx context.Context, r io.Reader) *stream {
-	const blocks, blockSize = 4, 256 << 10
+	const blocks = 4
 	type result struct {
 		data []byte
 		err  error
@@ -131,14 +136,16 @@ func readAhead(ctx context.Context, r io.Reader) *stream {
 	for range blocks - 1 {
 		empty <- nil
 	}
+	var taken []*[largeBlock]byte
 	go func() {
 		for {
 			select {
 			case buffer := <-empty:
 				if buffer == nil {
-					buffer = make([]byte, blockSize)
+					taken = append(taken, largeBlocks.Get().(*[largeBlock]byte))
+					buffer = taken[len(taken)-1][:]
 				}
-				n, err := r.Read(buffer[:blockSize])
+				n, err := r.Read(buffer[:largeBlock])
 				full <- result{buffer[:n], err}
 				if err != nil {
 					return
@@ -149,7 +156,7 @@ func readAhead(ctx context.Context, r io.Reader) *stream {
 		}
 	}()
 	var last result
-	return &stream{fill: func() ([]byte, error) {
+	fill := func() ([]byte, error) {
 		empty <- last.data
 		select {
 		case last = <-full:
@@ -157,5 +164,14 @@ func readAhead(ctx context.Context, r io.Reader) *stream {
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
+	}
+	return &stream{fill: fill, recycle: func() bool {
+		if last.err == nil {
+			return false
+		}
+		for _, buffer := range taken {
+			largeBlocks.Put(buffer)
+		}
+		return true
 	}}
 }

@@ -39,8 +39,19 @@ type tarball struct {
 	origin  *origin
 	direct  bool
 
+	// waiting has the members that are unpacked again, by their place, and queued
+	// the size of all that have got their turn.
+	waiting map[int]*member
+	queued  int64
+
 	mutex sync.Mutex
 	idle  []*cursor
+}
+
+// member is one that waits for its turn, which comes after so many octets of others.
+type member struct {
+	size, turn int64
+	early      *held // what a pass for an earlier one has kept of it
 }
 
 // cursor is one pass through a tarball.
@@ -125,7 +136,7 @@ func (t *tarball) visitMember(c *cursor, header *tar.Header, visit visitor) {
 	if sparse {
 		content = t.archive.charge(content)
 	}
-	if header.Size <= maxCached-t.archive.cached {
+	if header.Size <= t.roomForEarly()-t.archive.cached {
 		t.archive.cached += header.Size
 		if !visit(header.Name, hold(content, header.Size).origin(), nil) {
 			t.archive.cached -= header.Size
@@ -133,13 +144,25 @@ func (t *tarball) visitMember(c *cursor, header *tar.Header, visit visitor) {
 		return
 	}
 	// The first look at it is in passing.
-	place := c.headers
-	visit(header.Name, &origin{open: func() (io.Reader, error) {
+	place, m := c.headers, &member{size: header.Size}
+	enqueue := func() {
+		m.turn = t.queued
+		t.queued += m.size
+		if !sparse {
+			t.waiting[place] = m
+		}
+	}
+	visit(header.Name, &origin{enqueue: enqueue, open: func() (io.Reader, error) {
 		if first := content; first != nil {
 			content = nil
 			return first, nil
 		}
-		r, err := t.seek(place)
+		delete(t.waiting, place)
+		if early := m.early; early != nil {
+			m.early = nil
+			return early.origin().open()
+		}
+		r, err := t.seek(place, m.turn)
 		if sparse {
 			r = t.archive.charge(r)
 		}
@@ -149,8 +172,9 @@ func (t *tarball) visitMember(c *cursor, header *tar.Header, visit visitor) {
 }
 
 // seek gives the member after so many headers. It goes on from an earlier one if
-// it can, so that a ring in order takes one pass.
-func (t *tarball) seek(place int) (_ io.Reader, err error) {
+// it can, so that a ring in order takes one pass. tar takes a directory's files
+// in any order, so it also keeps those on its way whose turn is near.
+func (t *tarball) seek(place int, turn int64) (_ io.Reader, err error) {
 	var c *cursor
 	t.mutex.Lock()
 	for _, other := range t.idle {
@@ -163,10 +187,24 @@ func (t *tarball) seek(place int) (_ io.Reader, err error) {
 	if c == nil {
 		c, err = t.start()
 	}
+	near := turn + t.roomForEarly()
 	for err == nil && c.headers < place {
 		_, err = c.next()
+		if m := t.waiting[c.headers]; err == nil && m != nil && m.early == nil && m.turn+m.size <= near {
+			m.early = hold(c.Reader, m.size)
+		}
 	}
 	return &sticky{Reader: c}, within(err)
+}
+
+// roomForEarly aims at a few passes, whatever the archive's size.
+func (t *tarball) roomForEarly() int64 {
+	const passes, shareOfMemory = 8, 8
+	room := min(max(t.queued/passes, maxCached), maxHeld)
+	if t.archive.memory > 0 {
+		return min(room, t.archive.memory/shareOfMemory)
+	}
+	return room
 }
 
 // Read leaves the cursor to others at the member's end.

@@ -3,6 +3,7 @@ package file
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -25,10 +26,11 @@ type unwrapper struct {
 	// charge, if set, counts what each packing gives.
 	charge func(io.Reader) io.Reader
 
-	plain    io.Reader
-	layers   int
-	notes    []string
-	repaired bool // a terminal's work was undone
+	outermost *bufio.Reader
+	plain     io.Reader
+	layers    int
+	notes     []string
+	repaired  bool // a terminal's work was undone
 }
 
 var errWrappings = fmt.Errorf("it is packed or encoded over %d times; unpack it first", maxWrappings)
@@ -44,7 +46,9 @@ func (u *unwrapper) Read(p []byte) (n int, err error) {
 
 func (u *unwrapper) unwrap(raw io.Reader) (io.Reader, error) {
 	for ; u.layers <= maxWrappings; u.layers++ {
-		r := bufio.NewReaderSize(&sticky{Reader: raw}, headSize)
+		r := headReaders.Get().(*bufio.Reader)
+		r.Reset(&sticky{Reader: raw})
+		u.outermost = cmp.Or(u.outermost, r)
 		inner, err := u.peel(r, u.head(r))
 		if inner == nil && err == nil {
 			return r, nil
