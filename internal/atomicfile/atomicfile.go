@@ -74,10 +74,14 @@ func replace(path string, old fs.FileInfo) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The owner comes first, since changing it clears some bits of the mode.
-	f.copied = copyOwner(f.File, old) != nil || f.Chmod(old.Mode()) != nil
+	f.copied = !f.makeLike(old)
 	copyAttributes(f.Name(), path)
 	return f, nil
+}
+
+func (f *File) makeLike(old fs.FileInfo) bool {
+	// The owner comes first, since changing it clears some bits of the mode.
+	return copyOwner(f.File, old) == nil && f.Chmod(old.Mode()) == nil
 }
 
 // Resolve follows symbolic links to the name that a write to path would reach,

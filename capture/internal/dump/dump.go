@@ -179,10 +179,7 @@ func (r *Reader) readDump() {
 
 // addPDUs takes the PDUs in a dump, which may be several in a row.
 func (r *Reader) addPDUs(d *dump) {
-	sizeOf := func(data []byte) int {
-		size, _ := r.shapes.size(data)
-		return size
-	}
+	sizeOf := r.shapes.size
 	record := Record{IsPDU: true}
 	index, named := d.protocol(r.shapes.Protocols)
 	if index >= 0 && r.shapes.Protocols[index].size(d.data) > 0 {

@@ -140,7 +140,7 @@ func (s *scanner) beginsAnother(row []group) bool {
 		return false
 	}
 	data := octets(row, MaxDump)
-	size, _ := s.shapes.size(d.data)
+	size := s.shapes.size(d.data)
 	const alike = 3 // octets at the start of two PDUs of one procedure
 	switch {
 	case len(d.data)+len(data) == size:
@@ -166,7 +166,7 @@ func (s *scanner) continuation(line []byte) []group {
 		from--
 	}
 	row := s.groups[from:]
-	size, _ := s.shapes.size(s.open.data)
+	size := s.shapes.size(s.open.data)
 	const fewest = 8
 	n := len(octets(row, MaxDump))
 	if s.open.width > 0 && !slices.ContainsFunc(line[row[len(row)-1].to:], isWord) && (n >= fewest && like(from) || len(s.open.data)+n == size) {
@@ -233,7 +233,7 @@ func (s *scanner) plain(line []byte) (best *dump, place group) {
 			d.add(line, candidate)
 			d.firstRow = len(d.data)
 			at := group{from: candidate[0].from, to: candidate[len(candidate)-1].to}
-			if size, _ := s.shapes.size(d.data); size > 0 && size <= len(d.data) {
+			if size := s.shapes.size(d.data); size > 0 && size <= len(d.data) {
 				return d, at
 			}
 			if best == nil {
@@ -272,7 +272,7 @@ func (s *scanner) begin(d *dump, beside []byte) {
 
 func (s *scanner) closeIfWhole() {
 	// Ethernet pads a short frame, and the padding is no dump of its own.
-	if size, _ := s.shapes.size(s.open.data); size > 0 && size <= len(s.open.data) {
+	if size := s.shapes.size(s.open.data); size > 0 && size <= len(s.open.data) {
 		s.close()
 	}
 }

@@ -18,30 +18,30 @@ const (
 type shapes struct{ Options }
 
 // size gives the octets that a frame or PDU which begins so has in all, or 0.
-func (s *shapes) size(data []byte) (size int, isFrame bool) {
+func (s *shapes) size(data []byte) (size int) {
 	if _, size = ipFrame(data); size > 0 {
-		return size, true
+		return size
 	}
 	for _, p := range s.Protocols {
 		if n := p.size(data); n > 0 && (size == 0 || n == len(data)) {
 			size = n
 		}
 	}
-	return size, false
+	return size
 }
 
 func (s *shapes) known(head []byte) bool {
-	size, _ := s.size(head)
+	size := s.size(head)
 	return size > 0 || s.IsFile(head)
 }
 
 func (s *shapes) whole(data []byte) bool {
-	size, _ := s.size(data)
+	size := s.size(data)
 	return size > 0 && size == len(data)
 }
 
 func (s *shapes) short(data []byte) bool {
-	size, _ := s.size(data)
+	size := s.size(data)
 	return size > len(data)
 }
 
