@@ -182,7 +182,7 @@ var n50Cases = []n50Case{
 		s.tap.Segments[request].Snap = pick(hit, len(s.tap.Segments[request].Data)-50, 0)
 	}},
 	{"link-down warning", "was aborted", func(s *n50Scene, hit bool) {
-		s.tap.NoAcks = true
+		s.up.Close(sbi.Client)
 		stream := s.down.Ask(s.transfer(flood))
 		if !hit {
 			s.down.Answer(stream, s.accepted(flood))

@@ -151,6 +151,28 @@ func TestOneTreeHasHTTPAndJSONAndIEs(t *testing.T) {
 	}
 }
 
+// Wherever the snap length cuts an exchange, nobody is blamed, nor by the evidence.
+func TestACutAnywhereIsNoFault(t *testing.T) {
+	gnb, a := synth.New().Link(synth.NGAP, 1, 5001), synth.Flood
+	pdu := gnb.Write(a, gnb.Cells(1)).Bytes()
+	tap := sbi.Tap{NoAcks: true}
+	tap.Open(sbi.CBCF+":50001", sbi.AMF+":8080", sbi.Style{}).Exchange(sbi.Transfer(pdu, a.ID, a.Serial), sbi.Accepted(pdu, a.ID, a.Serial))
+	exchange := len(tap.Segments) - 2
+	tap.Wait(time.Minute)
+	for _, at := range []int{exchange, exchange + 1} {
+		segments := slices.Clone(tap.Segments)
+		for snap := 1; snap < len(segments[at].Data) && !t.Failed(); snap += 4 {
+			segments[at].Snap = snap
+			path := testenv.Temp(t, "cut.pcap", sbi.Pcap(segments))
+			checkNoBlame(t, analyse(t, "-w", path+"ng", path))
+			checkNoBlame(t, analyse(t, path+"ng"))
+			if t.Failed() {
+				t.Logf("cut after %q", segments[at].Data[:snap])
+			}
+		}
+	}
+}
+
 // Never rewrite this file: it stands for what users have stored.
 func TestN50EvidenceStillOpens(t *testing.T) {
 	d := analyse(t, "testdata/evidence-n50.pcapng")

@@ -3,6 +3,7 @@ package web
 import (
 	"bytes"
 	"strings"
+	"unicode"
 )
 
 // Range is the octets of a body from From up to To.
@@ -98,6 +99,7 @@ func newPart(body []byte, whole Range) Part {
 	for line := range bytes.Lines(whole.In(body)) {
 		text := bytes.TrimRight(line, "\r\n")
 		name, value, isHeader := bytes.Cut(text, []byte(":"))
+		isHeader = isHeader || p.Open && beginsName(line)
 		if len(text) > 0 && (!isHeader || IsJSON(text)) && text[0] != ' ' && text[0] != '\t' {
 			break // the empty line was left out
 		}
@@ -117,6 +119,12 @@ func newPart(body []byte, whole Range) Part {
 		}
 	}
 	return p
+}
+
+// beginsName reports whether a text is the start of a header's name and no more, as
+// where a body is cut short.
+func beginsName(text []byte) bool {
+	return !bytes.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && r != '-' })
 }
 
 func (p *Part) take(name, value string) {

@@ -92,7 +92,7 @@ func blankPartHeaders(headers []byte) {
 		name, value, isHeader := bytes.Cut(line, []byte(":"))
 		switch {
 		case !isHeader:
-			fill(bytes.TrimSpace(line), '*')
+			fill(bytes.TrimSpace(line), 'x') // letters, so that a name that is cut short stays one
 		case !strings.HasPrefix(strings.ToLower(string(name)), "content-"):
 			fill(bytes.TrimSpace(value), '*')
 		}
