@@ -3,10 +3,10 @@ package inventory
 import (
 	"cmp"
 	"math/bits"
-	"regexp"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // generations is a set of them.
@@ -37,33 +37,33 @@ type radio struct {
 }
 
 var radioNames = []struct {
-	pattern *regexp.Regexp
+	pattern lazy.Pattern
 	of      generations
 }{
-	{regexp.MustCompile(`\b(gsm|geran|gprs|edge|dcs|2g|g\d{3})`), gsm},
-	{regexp.MustCompile(`\b(umts|w?cdma ?fdd|wcdma|utra|hspa|3g|u\d{3})`), umts},
-	{regexp.MustCompile(`\b(lte|eutra|4g|nb ?iot|l\d{3})`), lte},
-	{regexp.MustCompile(`\b(nr|5g|n\d\d)`), nr},
+	{lazy.Regexp(`\b(gsm|geran|gprs|edge|dcs|2g|g\d{3})`), gsm},
+	{lazy.Regexp(`\b(umts|w?cdma ?fdd|wcdma|utra|hspa|3g|u\d{3})`), umts},
+	{lazy.Regexp(`\b(lte|eutra|4g|nb ?iot|l\d{3})`), lte},
+	{lazy.Regexp(`\b(nr|5g|n\d\d)`), nr},
 }
 
 var (
-	narrowband    = regexp.MustCompile(`nb ?iot`)
-	nonStandalone = regexp.MustCompile(`nsa\b`)
-	standalone    = regexp.MustCompile(`\bsa\b`)
-	foreignRadio  = regexp.MustCompile(`^(cdma|evdo|wi ?fi|wlan|wimax|tetra|microwave)`)
+	narrowband    = lazy.Regexp(`nb ?iot`)
+	nonStandalone = lazy.Regexp(`nsa\b`)
+	standalone    = lazy.Regexp(`\bsa\b`)
+	foreignRadio  = lazy.Regexp(`^(cdma|evdo|wi ?fi|wlan|wimax|tetra|microwave)`)
 	radioSpaces   = strings.NewReplacer("e-utra", "eutra", "w-cdma", "wcdma", "_", " ", "-", " ")
 )
 
 func radioOf(name string) (r radio) {
 	name = radioSpaces.Replace(strings.ToLower(name))
 	for _, each := range radioNames {
-		if each.pattern.MatchString(name) {
+		if each.pattern().MatchString(name) {
 			r.of |= each.of
 		}
 	}
-	leans := nonStandalone.MatchString(name) && !standalone.MatchString(name) && r.of&lte == 0
-	r.silent = (leans || narrowband.MatchString(name)) && !strings.ContainsAny(name, "+/&")
-	r.foreign = r.of == 0 && foreignRadio.MatchString(name)
+	leans := nonStandalone().MatchString(name) && !standalone().MatchString(name) && r.of&lte == 0
+	r.silent = (leans || narrowband().MatchString(name)) && !strings.ContainsAny(name, "+/&")
+	r.foreign = r.of == 0 && foreignRadio().MatchString(name)
 	return r
 }
 

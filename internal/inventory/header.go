@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // column is a column of the file in one of its meanings.
@@ -59,7 +60,7 @@ func readHeader(line int, fields []string) *header {
 	return h
 }
 
-var anglePart = regexp.MustCompile(`^(m|min|mins|minutes|s|sec|secs|seconds|dir|direction|hem|hemisphere|)$`)
+var anglePart = lazy.Regexp(`^(m|min|mins|minutes|s|sec|secs|seconds|dir|direction|hem|hemisphere|)$`)
 
 // addAngleParts takes the columns behind an angle's degrees for its minutes, seconds
 // and hemisphere, if their titles say no more than that, or nothing.
@@ -67,7 +68,7 @@ func (h *header) addAngleParts(degrees *column) {
 	for step := 1; step <= int(latSide-lat); step++ {
 		index := degrees.index + step
 		title := fieldAt(h.titles, index)
-		if !anglePart.MatchString(letters(title)) {
+		if !anglePart().MatchString(letters(title)) {
 			return
 		}
 		m := meaning{degrees.role + role(step), anyGeneration, degrees.rank}

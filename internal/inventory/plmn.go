@@ -2,13 +2,13 @@ package inventory
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -30,12 +30,12 @@ func (r *row) statedPLMN() ident.PLMN {
 	return 0
 }
 
-var plmnList = regexp.MustCompile(`^\d{3}-?\d{2,3}([,;/|+ ]+\d{3}-?\d{2,3})+$`)
+var plmnList = lazy.Regexp(`^\d{3}-?\d{2,3}([,;/|+ ]+\d{3}-?\d{2,3})+$`)
 
 // listedPLMN takes, of a shared cell's networks, the first that the capture has
 // cells of, or else the first.
 func (r *row) listedPLMN(c *column, text string) ident.PLMN {
-	if len(text) < len("26201,26202") || !plmnList.MatchString(text) {
+	if len(text) < len("26201,26202") || !plmnList().MatchString(text) {
 		return r.joinedPLMN(c, text)
 	}
 	all := strings.FieldsFunc(text, func(r rune) bool { return r != '-' && !unicode.IsDigit(r) })

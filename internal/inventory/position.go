@@ -3,11 +3,11 @@ package inventory
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/geo"
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -40,7 +40,7 @@ func parsePosition(north, east string) (at geo.Point, found bool) {
 	return geo.Point{latitude, longitude}, true
 }
 
-var titleSide = regexp.MustCompile(`(?i)[(\[][^a-z]*(?:deg\w* )?(?:(s)(?:outh)?|(w)(?:est)?)[^a-z]*[)\]]`)
+var titleSide = lazy.Regexp(`(?i)[(\[][^a-z]*(?:deg\w* )?(?:(s)(?:outh)?|(w)(?:est)?)[^a-z]*[)\]]`)
 
 // angleText joins the columns of degrees, minutes, seconds and hemisphere.
 func (r *row) angleText(degrees role, sides string) string {
@@ -53,22 +53,22 @@ func (r *row) angleText(degrees role, sides string) string {
 		text = words.Joined(" ", text, r.take(r.find(part, anyGeneration)))
 	}
 	// As in "Longitude (°W)".
-	if strings.ContainsAny(c.title, "([") && titleSide.MatchString(c.title) && !strings.ContainsAny(text, sides) {
+	if strings.ContainsAny(c.title, "([") && titleSide().MatchString(c.title) && !strings.ContainsAny(text, sides) {
 		text += sides[1:]
 	}
 	return text
 }
 
-var positionPair = regexp.MustCompile(`^\(?(?:(.*\d.*[NS])[,;/ ]*(.*\d.*[EW])|([NS].*\d.*?)[,;/ ]*([EW].*)|(.+?) ?[;/] ?(.+?)|(.+?), (.+?)|([^ ,]+)[ ,]([^ ,]+?))\)?$`)
+var positionPair = lazy.Regexp(`^\(?(?:(.*\d.*[NS])[,;/ ]*(.*\d.*[EW])|([NS].*\d.*?)[,;/ ]*([EW].*)|(.+?) ?[;/] ?(.+?)|(.+?), (.+?)|([^ ,]+)[ ,]([^ ,]+?))\)?$`)
 
 // wellKnownPoint is as a GIS exports it, with the longitude first.
-var wellKnownPoint = regexp.MustCompile(`^(?i)POINT ?Z? ?\( ?([^ ]+) ([^ )]+)`)
+var wellKnownPoint = lazy.Regexp(`^(?i)POINT ?Z? ?\( ?([^ ]+) ([^ )]+)`)
 
 func splitPosition(text string) (north, east string) {
-	if point := wellKnownPoint.FindStringSubmatch(text); point != nil {
+	if point := wellKnownPoint().FindStringSubmatch(text); point != nil {
 		return point[2], point[1]
 	}
-	parts := positionPair.FindStringSubmatch(text)
+	parts := positionPair().FindStringSubmatch(text)
 	for i := 1; i < len(parts); i += 2 {
 		if parts[i] != "" {
 			return parts[i], parts[i+1]
@@ -81,14 +81,14 @@ var (
 	angleWords = strings.NewReplacer("NORTH", "N", "SOUTH", "S", "EAST", "E", "WEST", "W", "DEG", "°", "MIN", "'", "SEC", `"`, ",", ".",
 		"Â", "", "*", "°", "度", "°", "‘", "'", "`", "'", "分", "'", "“", `"`, "秒", `"`)
 	// As in 50N30'36 and 50.30.36N.
-	sideAmid = regexp.MustCompile(`^(\d+)([NSEW])(\d.*)`)
-	dotted   = regexp.MustCompile(`^([^.]*\d)\.(\d\d)\.(\d\d(?:\.\d+)?\D*)$`)
+	sideAmid = lazy.Regexp(`^(\d+)([NSEW])(\d.*)`)
+	dotted   = lazy.Regexp(`^([^.]*\d)\.(\d\d)\.(\d\d(?:\.\d+)?\D*)$`)
 	// The s of 34d07m30s is no hemisphere.
-	letteredSeconds = regexp.MustCompile(`(M ?[\d.]+ ?)S`)
-	sexagesimal     = regexp.MustCompile(`^(\d+(?:\.\d*)?)(?:[ °º˚D:_-]+(\d\d?(?:\.\d*)?)(?:[ '′’´M:_-]+(\d\d?(?:\.\d*)?))?)?[ °º˚'′’´M"″”]*$`)
-	runTogether     = regexp.MustCompile(`^(\d{2,3})(\d\d)(\d\d(?:\.\d*)?)$`)
+	letteredSeconds = lazy.Regexp(`(M ?[\d.]+ ?)S`)
+	sexagesimal     = lazy.Regexp(`^(\d+(?:\.\d*)?)(?:[ °º˚D:_-]+(\d\d?(?:\.\d*)?)(?:[ '′’´M:_-]+(\d\d?(?:\.\d*)?))?)?[ °º˚'′’´M"″”]*$`)
+	runTogether     = lazy.Regexp(`^(\d{2,3})(\d\d)(\d\d(?:\.\d*)?)$`)
 	// As NMEA 0183 has it: degrees, then minutes with a fraction.
-	navigational = regexp.MustCompile(`^(\d{2,3})(\d\d\.\d+)()$`)
+	navigational = lazy.Regexp(`^(\d{2,3})(\d\d\.\d+)()$`)
 )
 
 // parseAngle reads decimal degrees, or degrees with minutes and seconds, with a
@@ -98,14 +98,14 @@ func parseAngle(text string, limit float64, sides string) (degrees float64, ok b
 	if err == nil {
 		return degrees, math.Abs(degrees) <= limit
 	}
-	text = letteredSeconds.ReplaceAllString(angleWords.Replace(strings.ToUpper(text)), `$1"`)
-	text = dotted.ReplaceAllString(sideAmid.ReplaceAllString(text, "$1°$3$2"), "$1°$2'$3")
+	text = letteredSeconds().ReplaceAllString(angleWords.Replace(strings.ToUpper(text)), `$1"`)
+	text = dotted().ReplaceAllString(sideAmid().ReplaceAllString(text, "$1°$3$2"), "$1°$2'$3")
 	positive, negative := strings.Count(text, sides[:1]), strings.Count(text, sides[1:])
 	text, minus := strings.CutPrefix(strings.Trim(text, sides+" +"), "-")
-	parts := sexagesimal.FindStringSubmatch(text)
-	for _, form := range [...]*regexp.Regexp{runTogether, navigational} {
-		if positive+negative == 1 && form.MatchString(text) {
-			parts = form.FindStringSubmatch(text)
+	parts := sexagesimal().FindStringSubmatch(text)
+	for _, form := range [...]lazy.Pattern{runTogether, navigational} {
+		if positive+negative == 1 && form().MatchString(text) {
+			parts = form().FindStringSubmatch(text)
 		}
 	}
 	if parts == nil || positive+negative > 1 || minus && positive > 0 {

@@ -2,10 +2,10 @@ package inventory
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track"
 )
@@ -144,13 +144,13 @@ func (r *row) text(wanted role) string {
 	return ""
 }
 
-var withNetwork = regexp.MustCompile(`^(?:[lt]ai:)?\d{3}[-_ /:]?\d{2,3}[-_/:](\w+)$`)
+var withNetwork = lazy.Regexp(`^(?:[lt]ai:)?\d{3}[-_ /:]?\d{2,3}[-_/:](\w+)$`)
 
 // areaCode also reads a whole TAI or LAI, as 262-01-7.
 func (r *row) areaCode(c *column, bits int) uint64 {
 	text := r.take(c)
 	if len(text) > len("16777215") || strings.Contains(text, "-") {
-		if parts := withNetwork.FindStringSubmatch(text); parts != nil {
+		if parts := withNetwork().FindStringSubmatch(text); parts != nil {
 			text = words.When(strings.Contains(text, "ai:"), "0x") + parts[1]
 		}
 	}

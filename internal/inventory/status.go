@@ -2,10 +2,10 @@ package inventory
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -21,24 +21,24 @@ const (
 // The first match wins. A cell that is down for a while has people to warn, and
 // is expected on air.
 var statuses = []struct {
-	pattern *regexp.Regexp
+	pattern lazy.Pattern
 	means   service
 }{
-	{regexp.MustCompile(`outage|maint|work|fault|degraded|^down|^temp|^(tobe|plan\w*|pending|scheduled\w*)(decom|retire|dismantl|remov|swap)`), expected},
-	{regexp.MustCompile(`^((pre)?plan|propos|future|candidate|nominal|design|reserved|pending|onhold|prelaunch|tobe|` +
+	{lazy.Regexp(`outage|maint|work|fault|degraded|^down|^temp|^(tobe|plan\w*|pending|scheduled\w*)(decom|retire|dismantl|remov|swap)`), expected},
+	{lazy.Regexp(`^((pre)?plan|propos|future|candidate|nominal|design|reserved|pending|onhold|prelaunch|tobe|` +
 		`(under|in)?(construction|build|planning|rollout|deployment|commissioning|integration|acquisition)|` +
 		`(not(yet)?|non|outof)(onair|live|built|active|(in)?(service|use|operation)|integrated|launched|deployed|commissioned|installed)|` +
 		`retired|decom|dismantl|remov|delet|cancel|obsolete|withdrawn|closed|terminated|abandoned|ceased|endoflife|eol$|` +
 		`ina[ck]ti|de[sa]+[ck]tiv|disabled|locked|off(air|line)?$|switchedoff|shutdown|` +
 		`geplant|in(planung|bau)|abgebaut|stillgelegt|außerbetrieb|prévu|enprojet|démonté|horsservice|desmontad|fueradeservicio)`), notExpected},
-	{regexp.MustCompile(`^(on(air|line)?$|a[ck]ti|live|in(service|use|operation|betrieb)|operat|commercial|enabled|unlocked|up$|ok$|` +
+	{lazy.Regexp(`^(on(air|line)?$|a[ck]ti|live|in(service|use|operation|betrieb)|operat|commercial|enabled|unlocked|up$|ok$|` +
 		`existing|launched|integrated|deployed|commissioned|production|normal|available|enservic)`), expected},
 }
 
 func serviceOf(status string) service {
 	key := letters(status)
 	for _, s := range statuses {
-		if s.pattern.MatchString(key) {
+		if s.pattern().MatchString(key) {
 			return s.means
 		}
 	}

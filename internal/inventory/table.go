@@ -3,12 +3,12 @@ package inventory
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/inventory/internal/sheet"
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -117,20 +117,20 @@ func fieldAt(fields []string, index int) string {
 	return ""
 }
 
-var unitRange = regexp.MustCompile(`^[01] ?((\.\.+|to) ?\d+|- ?\d*(255|53[3-5]|575|455|383|735|215|999))$`)
+var unitRange = lazy.Regexp(`^[01] ?((\.\.+|to) ?\d+|- ?\d*(255|53[3-5]|575|455|383|735|215|999))$`)
 
 // isUnits knows a row such as ",,decimal,0-255,deg" by its lack of any number
 // where an identity is due.
 func (t *table) isUnits(fields []string) bool {
 	return !slices.ContainsFunc(t.columns, func(c *column) bool {
 		value := plainValue(fieldAt(fields, c.index))
-		return c.role.identifies() && (looksLikeID(value) && !unitRange.MatchString(value) || strings.Contains(value, ":"))
+		return c.role.identifies() && (looksLikeID(value) && !unitRange().MatchString(value) || strings.Contains(value, ":"))
 	})
 }
 
 var (
-	phrase = regexp.MustCompile(`\pL{3}.* .|. .*\pL{3}`)
-	date   = regexp.MustCompile(`^(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)\b`)
+	phrase = lazy.Regexp(`\pL{3}.* .|. .*\pL{3}`)
+	date   = lazy.Regexp(`^(20\d\d-\d\d-\d\d|\d\d?[./]\d\d?[./]20\d\d)\b`)
 )
 
 // isFooter knows a row such as "Confidential,,Page 1 of 3": it has a phrase or a
@@ -144,7 +144,7 @@ func (t *table) isFooter(fields []string) (found bool) {
 		switch {
 		case strings.HasPrefix(value, "#"):
 			return false // a spreadsheet's error
-		case !isOwnForm(value) && (date.MatchString(value) || phrase.MatchString(value) && !strings.ContainsAny(value, "=-")):
+		case !isOwnForm(value) && (date().MatchString(value) || phrase().MatchString(value) && !strings.ContainsAny(value, "=-")):
 			found = true
 		case strings.ContainsAny(value, decimalDigits):
 			return false
@@ -158,14 +158,14 @@ func (t *table) isCount(value string) bool {
 	return len(t.records) > 1 && len(t.kept) > 2 && value == strconv.Itoa(len(t.records))
 }
 
-var summing = regexp.MustCompile(`(?i)^((grand |sub ?)?totals?|sum|summe|gesamt|count|average)\b[^a-z]*(cells|rows)?\W*$`)
+var summing = lazy.Regexp(`(?i)^((grand |sub ?)?totals?|sum|summe|gesamt|count|average)\b[^a-z]*(cells|rows)?\W*$`)
 
 // isProse knows a heading, a comment, a footer and a sum.
 func isProse(first string, filled, numbers int) bool {
 	switch {
 	case isOwnForm(first):
 		return false
-	case summing.MatchString(first) || strings.HasPrefix(first, "# "):
+	case summing().MatchString(first) || strings.HasPrefix(first, "# "):
 		return true
 	}
 	// One word with a digit may be a mistyped identity.

@@ -2,12 +2,12 @@ package inventory
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"unicode"
 
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -153,7 +153,7 @@ var qualifiers = []struct {
 	{position, lonSide, anyGeneration, strings.Fields("gps wgs84 wgs ant antenna site cell sector"), strings.Fields("dec decimal deg degrees d dd dms wgs84 gps")},
 }
 
-var widthInBits = regexp.MustCompile(`\d\dbits?$`)
+var widthInBits = lazy.Regexp(`\d\dbits?$`)
 
 // qualified looks a title up without as many as depth qualifiers. It then ranks
 // behind those that have none.
@@ -186,11 +186,11 @@ func qualified(key string, depth int) []meaning {
 
 func lookUp(title string) []meaning {
 	const mostQualifiers = 3
-	return qualified(widthInBits.ReplaceAllString(letters(title), ""), mostQualifiers)
+	return qualified(widthInBits().ReplaceAllString(letters(title), ""), mostQualifiers)
 }
 
 // anotherThing is a remark that takes a title's meaning away, as "Cell ID (PCI)".
-var anotherThing = regexp.MustCompile(`^(pci|physical|old|previous|neighbou?r)\b`)
+var anotherThing = lazy.Regexp(`^(pci|physical|old|previous|neighbou?r)\b`)
 
 // meaningsOf reads a title without its remark in brackets, else the remark. One
 // such as "eNB/gNB ID" has the meanings of all its parts.
@@ -200,7 +200,7 @@ func meaningsOf(title string) []meaning {
 		return nil
 	}
 	main, remark, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(title), "[", "("), "(")
-	if anotherThing.MatchString(remark) {
+	if anotherThing().MatchString(remark) {
 		return nil
 	}
 	found := lookUp(cmp.Or(main, title))

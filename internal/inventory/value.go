@@ -3,7 +3,6 @@ package inventory
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"golang.org/x/text/width"
 
 	"github.com/pwsdump/pwsdump/internal/ident"
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/words"
 )
 
@@ -103,20 +103,20 @@ func looksLikeID(s string) bool {
 	return isOwnForm(s) || consistsOf(s, hexDigits+separators+`xX,+'’"`) && strings.ContainsAny(s, decimalDigits)
 }
 
-var nodeKind = regexp.MustCompile(`^(?i)([eg]n(ode)?b|(ln|nr|mr)bts)[-_ =]?`)
+var nodeKind = lazy.Regexp(`^(?i)([eg]n(ode)?b|(ln|nr|mr)bts)[-_ =]?`)
 
 // withoutNodeKind reads eNB411 as 411.
 func withoutNodeKind(s string) string {
 	if s == "" || isDigit(s[0]) {
 		return s
 	}
-	return nodeKind.ReplaceAllString(s, "")
+	return nodeKind().ReplaceAllString(s, "")
 }
 
 // hasHexLetter is true of a value that can only be hex.
 func hasHexLetter(s string) bool {
 	return strings.ContainsAny(s, "abcdefABCDEF") && strings.ContainsAny(s, decimalDigits) &&
-		consistsOf(s, hexDigits+separators) && !scientific.MatchString(s)
+		consistsOf(s, hexDigits+separators) && !scientific().MatchString(s)
 }
 
 // withoutZeroFraction undoes the 1.0 or 1,00 of a column of floats. Three zeros
@@ -131,8 +131,8 @@ func withoutZeroFraction(s string) string {
 }
 
 var (
-	grouped    = regexp.MustCompile(`^[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?:[ '’]\d{3})+)$`)
-	scientific = regexp.MustCompile(`^(\d)(?:[.,](\d+))?[eE](\+?)(\d\d?)$`)
+	grouped    = lazy.Regexp(`^[1-9]\d{0,2}(?:(?:,\d{3})+|(?:,\d\d)+,\d{3}|(?:\.\d{3})+|(?:[ '’]\d{3})+)$`)
+	scientific = lazy.Regexp(`^(\d)(?:[.,](\d+))?[eE](\+?)(\d\d?)$`)
 
 	errRounded = errors.New("rounded")
 )
@@ -144,10 +144,10 @@ func plainDigits(s string) (string, error) {
 		return s, nil
 	}
 	s = withoutZeroFraction(strings.TrimPrefix(s, "+"))
-	if grouped.MatchString(s) {
+	if grouped().MatchString(s) {
 		return letters(s), nil
 	}
-	parts := scientific.FindStringSubmatch(s)
+	parts := scientific().FindStringSubmatch(s)
 	if parts == nil || parts[2]+parts[3] == "" {
 		return s, nil
 	}

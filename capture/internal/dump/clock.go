@@ -3,10 +3,11 @@ package dump
 import (
 	"bytes"
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // standInYear fills in for a date that a text leaves out. It has a 29 February,
@@ -29,16 +30,16 @@ type clock struct {
 }
 
 var (
-	timeOfDay = regexp.MustCompile(`(?i)(?:^|[^\d:.]|\d{4}:)(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d{1,9})\d*)?(?: ?([ap]m)\b)?(z\b| ?(?:utc|gmt)\b)?(?: ?([+-])(\d\d):?(\d\d)\b|([+-])(\d\d)\b)?(:)?`)
+	timeOfDay = lazy.Regexp(`(?i)(?:^|[^\d:.]|\d{4}:)(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d{1,9})\d*)?(?: ?([ap]m)\b)?(z\b| ?(?:utc|gmt)\b)?(?: ?([+-])(\d\d):?(\d\d)\b|([+-])(\d\d)\b)?(:)?`)
 	// Seconds open a line, after a frame's number or a direction, or are named as the epoch's.
-	seconds = regexp.MustCompile(`(?i)(?:^[\s>\[]*(?:\d+\s+|[io<]\s+)?|epoch[ a-z]*"?: "?|"(?:ts|time|timestamp)": ?)(\d{1,10})\.(\d{3,9})(?:[\s\]:,;"]|$)`)
+	seconds = lazy.Regexp(`(?i)(?:^[\s>\[]*(?:\d+\s+|[io<]\s+)?|epoch[ a-z]*"?: "?|"(?:ts|time|timestamp)": ?)(\d{1,10})\.(\d{3,9})(?:[\s\]:,;"]|$)`)
 
-	dates = []*regexp.Regexp{
-		regexp.MustCompile(`(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T_ ,-]*$`),
-		regexp.MustCompile(`\b(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[T_ -]$`),
-		regexp.MustCompile(`\b(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})[ ,]*$`),
-		regexp.MustCompile(`\b(?P<day>\d\d?)[-/ ](?P<month>[A-Za-z]{3})[a-z]*[-/ ](?P<year>\d{4})[ ,:]*$`),
-		regexp.MustCompile(`\b(?P<month>[A-Za-z]{3})[a-z]* +(?P<day>\d\d?)(?:,? (?P<year>\d{4}))?[ ,]*$`),
+	dates = []lazy.Pattern{
+		lazy.Regexp(`(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T_ ,-]*$`),
+		lazy.Regexp(`\b(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[T_ -]$`),
+		lazy.Regexp(`\b(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})[ ,]*$`),
+		lazy.Regexp(`\b(?P<day>\d\d?)[-/ ](?P<month>[A-Za-z]{3})[a-z]*[-/ ](?P<year>\d{4})[ ,:]*$`),
+		lazy.Regexp(`\b(?P<month>[A-Za-z]{3})[a-z]* +(?P<day>\d\d?)(?:,? (?P<year>\d{4}))?[ ,]*$`),
 	}
 )
 
@@ -51,7 +52,7 @@ func mayHaveTime(line []byte) bool {
 			return true
 		}
 	}
-	return bytes.IndexByte(line, '.') > 0 && seconds.Match(line)
+	return bytes.IndexByte(line, '.') > 0 && seconds().Match(line)
 }
 
 // of gives the time of a dump. One without is a microsecond after the one before.
@@ -94,7 +95,7 @@ func number(digits []byte) int {
 func nanoseconds(fraction []byte) int { return number([]byte((string(fraction) + "000000000")[:9])) }
 
 func (c *clock) read(line []byte) (time.Time, bool) {
-	if m := seconds.FindSubmatch(line); m != nil {
+	if m := seconds().FindSubmatch(line); m != nil {
 		const year2001 = 1e9
 		count, _ := strconv.ParseInt(string(m[1]), 10, 64)
 		if count < year2001 { // since the start of a capture or a machine
@@ -102,11 +103,11 @@ func (c *clock) read(line []byte) (time.Time, bool) {
 		}
 		return time.Unix(count, int64(nanoseconds(m[2]))), true
 	}
-	at := timeOfDay.FindSubmatchIndex(line)
+	at := timeOfDay().FindSubmatchIndex(line)
 	if at == nil || !mayHaveTime(line) {
 		return time.Time{}, false
 	}
-	m := timeOfDay.FindSubmatch(line)
+	m := timeOfDay().FindSubmatch(line)
 	hour, minute, second := number(m[1]), number(m[2]), number(m[3])
 	if hour > 23 || minute > 59 || second > 60 {
 		return time.Time{}, false
@@ -146,11 +147,11 @@ func (c *clock) zoneOf(universal []byte, sign string, hours, minutes int) *time.
 // not read, since it is either of two days.
 func (c *clock) date(before []byte) (year int, month time.Month, day int, ok bool) {
 	for _, form := range dates {
-		m := form.FindSubmatch(before)
+		m := form().FindSubmatch(before)
 		if m == nil {
 			continue
 		}
-		part := func(name string) []byte { return m[form.SubexpIndex(name)] }
+		part := func(name string) []byte { return m[form().SubexpIndex(name)] }
 		year, month, day = number(part("year")), time.Month(number(part("month"))), number(part("day"))
 		if named, err := time.Parse("Jan", string(part("month"))); err == nil {
 			month = named.Month()

@@ -3,10 +3,11 @@ package dump
 import (
 	"bytes"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // heading is what a text says above a dump.
@@ -62,7 +63,7 @@ func (h *heading) lines() [][]byte {
 }
 
 var (
-	word = regexp.MustCompile(`(?i)[a-z][a-z0-9]*(-(ap|u|c)\b)?`)
+	word = lazy.Regexp(`(?i)[a-z][a-z0-9]*(-(ap|u|c)\b)?`)
 	// Layers whose dumps share a node's log with ours.
 	otherLayers = strings.Fields("phy mac rlc pdcp sdap rrc nas gtp gtpu gtpc pfcp diameter x2ap xnap e1ap e2ap m2ap m3ap lppa nrppa ranap")
 )
@@ -70,7 +71,7 @@ var (
 // protocol gives the first protocol that a line names, and whether it is one of ours.
 func (h *heading) protocol(ours []Protocol) (index int, named bool) {
 	for _, line := range h.lines() {
-		for _, name := range word.FindAll(line, -1) {
+		for _, name := range word().FindAll(line, -1) {
 			plain := plainName(string(name))
 			index = slices.IndexFunc(ours, func(p Protocol) bool { return p.Name == plain })
 			if index >= 0 || slices.Contains(otherLayers, plain) {
@@ -86,8 +87,8 @@ func plainName(name string) string {
 }
 
 var (
-	endpoint  = regexp.MustCompile(`(?i)(?:\b(from|to|src|dst)\W{1,3})?(?:\b(\d{1,3}(?:\.\d{1,3}){3})\b|\[([0-9a-f]*:[0-9a-f:.]+)\])(?:\]?[:.](\d{1,5})\b)?`)
-	direction = regexp.MustCompile(`(?i)\b(?:(rx|recv|received?|receiving|incoming)|tx|sent|send|sending|outgoing)\b`)
+	endpoint  = lazy.Regexp(`(?i)(?:\b(from|to|src|dst)\W{1,3})?(?:\b(\d{1,3}(?:\.\d{1,3}){3})\b|\[([0-9a-f]*:[0-9a-f:.]+)\])(?:\]?[:.](\d{1,5})\b)?`)
+	direction = lazy.Regexp(`(?i)\b(?:(rx|recv|received?|receiving|incoming)|tx|sent|send|sending|outgoing)\b`)
 )
 
 // ends gives a PDU's sender and receiver. A node's log may name only its peer,
@@ -96,7 +97,7 @@ func (h *heading) ends() (src, dst netip.AddrPort) {
 	for _, line := range h.lines() {
 		var found []netip.AddrPort
 		var first string // the word before the first of them
-		for _, m := range endpoint.FindAllSubmatch(line, -1) {
+		for _, m := range endpoint().FindAllSubmatch(line, -1) {
 			address, err := netip.ParseAddr(string(m[2]) + string(m[3]))
 			if err != nil {
 				continue
@@ -108,7 +109,7 @@ func (h *heading) ends() (src, dst netip.AddrPort) {
 			found = append(found, netip.AddrPortFrom(address, uint16(port)))
 		}
 		outward := first == "to" || first == "dst"
-		switch way := direction.FindSubmatch(line); {
+		switch way := direction().FindSubmatch(line); {
 		case len(found) == 2:
 			outward = outward || bytes.Contains(line, []byte("<-"))
 		case len(found) == 1 && (first != "" || way != nil):

@@ -7,8 +7,9 @@ import (
 	"encoding/base64"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // dump is the octets that a piece of text spells.
@@ -82,14 +83,14 @@ func (s *scanner) limit() int {
 	return MaxDump
 }
 
-var decoration = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]|[\ufeff\u200b]")
+var decoration = lazy.Regexp("\x1b\\[[0-9;]*[A-Za-z]|[\ufeff\u200b]")
 
 // tidy takes out what terminals and mail programs put in.
 func tidy(line []byte) []byte {
 	if !slices.ContainsFunc(line, func(c byte) bool { return c == 0x1b || c > '~' }) {
 		return line
 	}
-	line = bytes.ReplaceAll(decoration.ReplaceAll(line, nil), []byte("\u00a0"), []byte(" "))
+	line = bytes.ReplaceAll(decoration().ReplaceAll(line, nil), []byte("\u00a0"), []byte(" "))
 	return bytes.ReplaceAll(line, []byte{0xa0}, []byte(" "))
 }
 
@@ -277,7 +278,7 @@ func (s *scanner) closeIfWhole() {
 	}
 }
 
-var dataSource = regexp.MustCompile(`^(?:(Frame|Packet)|[\w -]+) \(\d+ bytes?\):\s*$`)
+var dataSource = lazy.Regexp(`^(?:(Frame|Packet)|[\w -]+) \(\d+ bytes?\):\s*$`)
 
 func (s *scanner) close() {
 	d := s.open
@@ -293,7 +294,7 @@ func (s *scanner) close() {
 		s.heading.resume(&d.heading)
 		return
 	}
-	source := dataSource.FindSubmatch(d.last)
+	source := dataSource().FindSubmatch(d.last)
 	isFrame := source != nil && source[1] != nil
 	s.sources = s.sources || isFrame
 	if source == nil || isFrame || !s.sources {

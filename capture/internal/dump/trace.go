@@ -9,11 +9,12 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // IsTrace knows a trace file of TS 32.423 Annex A by its start.
@@ -150,9 +151,9 @@ const otherProtocol = "other"
 
 // traceProtocols are what traces call a protocol, besides its name: its
 // specification, or its interface.
-var traceProtocols = map[string]*regexp.Regexp{
-	"s1ap": regexp.MustCompile(`36\.?413|^s1(mme|c)?$`), "ngap": regexp.MustCompile(`38\.?413|^(n2|ngc?)$`),
-	"f1ap": regexp.MustCompile(`38\.?473|^f1c?$`), "w1ap": regexp.MustCompile(`37\.?473|^w1c?$`), "sbcap": regexp.MustCompile(`29\.?168|^sbc$`),
+var traceProtocols = map[string]lazy.Pattern{
+	"s1ap": lazy.Regexp(`36\.?413|^s1(mme|c)?$`), "ngap": lazy.Regexp(`38\.?413|^(n2|ngc?)$`),
+	"f1ap": lazy.Regexp(`38\.?473|^f1c?$`), "w1ap": lazy.Regexp(`37\.?473|^w1c?$`), "sbcap": lazy.Regexp(`29\.?168|^sbc$`),
 }
 
 func (t *Trace) protocolOf(attribute string) string {
@@ -162,7 +163,7 @@ func (t *Trace) protocolOf(attribute string) string {
 	}
 	for _, p := range t.protocols {
 		alias := traceProtocols[p.Name]
-		if strings.Contains(name, p.Name) || alias != nil && alias.MatchString(name) {
+		if strings.Contains(name, p.Name) || alias != nil && alias().MatchString(name) {
 			return p.Name
 		}
 	}
@@ -202,8 +203,8 @@ func (t *Trace) end(text string) netip.AddrPort {
 }
 
 var (
-	traceAddress = regexp.MustCompile(`(?i)address\W+?([0-9a-f:.]{3,})`)
-	tracePort    = regexp.MustCompile(`(?i)port\W+(\d+)`)
+	traceAddress = lazy.Regexp(`(?i)address\W+?([0-9a-f:.]{3,})`)
+	tracePort    = lazy.Regexp(`(?i)port\W+(\d+)`)
 )
 
 // traceEnd reads an initiator or a target, whose form is each vendor's own.
@@ -212,10 +213,10 @@ func traceEnd(text string) netip.AddrPort {
 		return end
 	}
 	var port uint64
-	if m := tracePort.FindStringSubmatch(text); m != nil {
+	if m := tracePort().FindStringSubmatch(text); m != nil {
 		port, _ = strconv.ParseUint(m[1], 10, 16)
 	}
-	if m := traceAddress.FindStringSubmatch(text); m != nil {
+	if m := traceAddress().FindStringSubmatch(text); m != nil {
 		text = m[1]
 	}
 	address, _ := netip.ParseAddr(text)

@@ -5,8 +5,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"regexp"
 	"unicode/utf8"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // What to do about a file that we do not read. %s is its name.
@@ -71,17 +72,17 @@ var foreignFormats = []struct {
 }
 
 var (
-	plainName = regexp.MustCompile(`^[\pL\pN_./:\\+,=@-]+$`)
+	plainName = lazy.Regexp(`^[\pL\pN_./:\\+,=@-]+$`)
 	// These have hex in them, but each packet several times and in pieces.
-	wiresharkExport = regexp.MustCompile(`"_index": ?"packets-|<pdml[ >]`)
-	webPage         = regexp.MustCompile(`(?i)^\s*(<!doctype html|<html)`)
-	packetList      = regexp.MustCompile(`(?m): sctp[ (]| IP6? \S+ > \S+:|^Frame \d+: |^"?No\."?[ ,]| (→|->) .* (SCTP|S1AP|NGAP|F1AP|TCP) `)
-	failure         = regexp.MustCompile(`(?m)^(tcpdump|dumpcap|tshark|sudo|bash|sh|ssh|[Ee]rror)\b[^\r\n]{0,100}`)
+	wiresharkExport = lazy.Regexp(`"_index": ?"packets-|<pdml[ >]`)
+	webPage         = lazy.Regexp(`(?i)^\s*(<!doctype html|<html)`)
+	packetList      = lazy.Regexp(`(?m): sctp[ (]| IP6? \S+ > \S+:|^Frame \d+: |^"?No\."?[ ,]| (→|->) .* (SCTP|S1AP|NGAP|F1AP|TCP) `)
+	failure         = lazy.Regexp(`(?m)^(tcpdump|dumpcap|tshark|sudo|bash|sh|ssh|[Ee]rror)\b[^\r\n]{0,100}`)
 )
 
 // commandName is the file's name for a command that can be pasted.
 func (s *Source) commandName() string {
-	if s.archive != nil || !plainName.MatchString(s.Name) {
+	if s.archive != nil || !plainName().MatchString(s.Name) {
 		return "FILE"
 	}
 	return s.Name
@@ -101,9 +102,9 @@ func foreign(head []byte, file string) error {
 	switch start := head[:min(512, len(head))]; {
 	case bytes.Contains(start[:min(64, len(start))], []byte("NetScaler")):
 		return named("a NetScaler trace", viaEditcap, file)
-	case wiresharkExport.Match(start):
+	case wiresharkExport().Match(start):
 		return named("what Wireshark made of a capture", itsOriginal, file)
-	case webPage.Match(start):
+	case webPage().Match(start):
 		return named("a web page", "if %s was downloaded, a login or an error came in the capture's place", file)
 	}
 	return nil
@@ -147,11 +148,11 @@ func looksLikeRecords(head []byte) bool {
 
 // whyNoDumps is the error for a text in which no frame or PDU is found.
 func whyNoDumps(head []byte) error {
-	if packetList.Match(head) {
+	if packetList().Match(head) {
 		return errors.New("this is text: a list of packets without their octets, as tcpdump or tshark prints without -w; " +
 			"give the capture that it was printed from, or capture again with -w FILE")
 	}
-	if words := failure.Find(head); words != nil {
+	if words := failure().Find(head); words != nil {
 		return fmt.Errorf("this is text: a program's messages (%q) with no capture after them", words)
 	}
 	return errors.New("this is text, and has no hex dump of a packet or of a PDU that pwsdump reads; give a capture, such as tcpdump -w writes")

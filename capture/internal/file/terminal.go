@@ -5,10 +5,11 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 
 	"golang.org/x/text/transform"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // A capture that is written to a terminal, as under ssh -t or kubectl exec -t,
@@ -131,14 +132,14 @@ type withoutCounts struct {
 	passed int
 }
 
-var closingCounts = regexp.MustCompile(`^(\^C)?\n?(\d+ packets? [a-z ]+\n)+`)
+var closingCounts = lazy.Regexp(`^(\^C)?\n?(\d+ packets? [a-z ]+\n)+`)
 
 func (w *withoutCounts) Read(p []byte) (int, error) {
 	const buffer, longest = 1024, 256
 	if w.passed%buffer == 0 {
 		if first, _ := w.r.Peek(1); bytes.ContainsAny(first, "^\n0123456789") {
 			ahead, _ := w.r.Peek(longest)
-			_, _ = w.r.Discard(len(closingCounts.Find(ahead))) // they are there
+			_, _ = w.r.Discard(len(closingCounts().Find(ahead))) // they are there
 		}
 	}
 	n, err := w.r.Read(p[:min(len(p), buffer-w.passed%buffer)])

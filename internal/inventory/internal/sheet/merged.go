@@ -2,10 +2,11 @@ package sheet
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // merges gives a value to all the rows of a merged cell, as a reader sees it:
@@ -17,7 +18,7 @@ type merge struct {
 	value               string
 }
 
-var mergeCell = regexp.MustCompile(`mergeCell\s+ref="([A-Z]+\d+):([A-Z]+\d+)"`)
+var mergeCell = lazy.Regexp(`mergeCell\s+ref="([A-Z]+\d+):([A-Z]+\d+)"`)
 
 // mergedDown reads only the end of a sheet's XML. The library's way is to parse
 // all of it into memory.
@@ -27,7 +28,7 @@ func mergedDown(part []byte) (*merges, error) {
 		return nil, damaged("a sheet is cut short")
 	}
 	m := &merges{}
-	for _, found := range mergeCell.FindAllSubmatch(tail, -1) {
+	for _, found := range mergeCell().FindAllSubmatch(tail, -1) {
 		column, first, firstErr := excelize.CellNameToCoordinates(string(found[1]))
 		_, last, lastErr := excelize.CellNameToCoordinates(string(found[2]))
 		if firstErr == nil && lastErr == nil && last > first {

@@ -4,7 +4,8 @@ package sheet
 import (
 	"bytes"
 	"errors"
-	"regexp"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // Sheet is a workbook's sheet, or all of a CSV file, which has no Name.
@@ -43,10 +44,10 @@ func Open(data []byte, rate func(fields []string) int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if markup.Match(text[:min(len(text), 256)]) {
+	if markup().Match(text[:min(len(text), 256)]) {
 		return nil, errors.New("this is HTML or XML, which some systems export as .xls; " + saveAs)
 	}
 	return &File{Sheets: []Sheet{delimited(string(text), rate)}, Notes: notes}, nil
 }
 
-var markup = regexp.MustCompile(`(?i)^\s*<(\?xml|!doctype|html|table)`)
+var markup = lazy.Regexp(`(?i)^\s*<(\?xml|!doctype|html|table)`)

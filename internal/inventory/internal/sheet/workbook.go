@@ -7,11 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // The limits of a workbook, which is held in memory unpacked.
@@ -112,11 +113,11 @@ func (w *workbook) rows(name, relation string, take func(int, []string) bool) (e
 	return nil
 }
 
-var exponent = regexp.MustCompile(`^\d\.\d+E\d+$`)
+var exponent = lazy.Regexp(`^\d\.\d+E\d+$`)
 
 // writtenOut undoes the 1.0521712E7 in which some programs store a whole number.
 func writtenOut(field string) string {
-	if len(field) < 5 || field[1] != '.' || !exponent.MatchString(field) {
+	if len(field) < 5 || field[1] != '.' || !exponent().MatchString(field) {
 		return field
 	}
 	value, err := strconv.ParseFloat(field, 64)
