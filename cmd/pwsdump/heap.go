@@ -13,7 +13,7 @@ const (
 	// An analysis keeps nearly all that it allocates, so collecting while its
 	// heap grows would only cost time. It waits until the heap has these sizes,
 	// with few messages and with many.
-	smallHeap, largeHeap = 17 << 20, 208 << 20
+	smallHeap, largeHeap = 21 << 20, 208 << 20
 	heapPerMessage       = 1 << 10
 
 	// What broken input can make us hold is limited. This limits its garbage too.
@@ -49,11 +49,11 @@ func newHeap(most, inputSize int64, files int) *heap {
 
 // grow follows the number of messages held.
 func (h *heap) grow(messages int) {
-	const large, step, heapPerInput = 1000, 1 << 13, 4
+	const large, step, heapPerInput = 1000, 1 << 13, 16
 	if h == nil || messages%step != large {
 		return
 	}
-	expected := min(max(heapPerInput*h.inputSize, largeHeap), 2<<30-1)
+	expected := min(max(min(heapPerInput*h.inputSize, h.most/4), largeHeap), 2<<30-1)
 	// Large pages cost a collection, which fewer messages do not make up for.
 	if messages == large+step && expected < h.most/2 && !memory.AddressesAreLimited() {
 		h.set(-1, h.most, false)
