@@ -153,6 +153,11 @@ var controllerStopCases = []ruleCase{
 		s.Start(flood, s.all, s.all)
 		s.cbc().Exchange(s.Cancel(updated(flood), s.all), pick(hit, s.allFail(synth.NotIdentified), counted(s.all, synth.Unknown)))
 	}},
+	{want: "update-left-on-air warning", says: "left its earlier update 4371/0x4010 on air", on: controllers, story: func(s *scene, hit bool) {
+		s.Start(flood, s.all, s.all)
+		s.cbc().Exchange(pick(hit, s.write(update, s.all), s.cbc().Replace(update, flood, s.all)), done(s.all))
+		s.Stop(update, s.all, s.all)
+	}},
 	{want: "broadcast-count warning", says: "where about 2", on: controllers, story: func(s *scene, hit bool) {
 		s.Start(flood, s.all, s.all)
 		s.Wait(20 * time.Minute)

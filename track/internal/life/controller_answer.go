@@ -275,6 +275,7 @@ func (k *controllers) onKillAnswer(m *network.Message, x *exchange.Exchange) {
 	if a == nil {
 		return
 	}
+	var outliving []*Lifecycle
 	for _, e := range a.entries {
 		if k.net.FailureOf(m, e.Cell) != nil {
 			continue
@@ -288,7 +289,11 @@ func (k *controllers) onKillAnswer(m *network.Message, x *exchange.Exchange) {
 		}
 		k.release(l, a.part, ListedCancelled, causedBy(m))
 		k.takeCount(l, a, e)
+		if l.State == Cancelled && k.Warning(l).Updates {
+			outliving = append(outliving, k.earlierUpdates(l)...)
+		}
 	}
+	k.awaitEnd(m, outliving)
 	k.forgetUnknown(a)
 	if x == nil || !isWhole(m) {
 		return

@@ -103,7 +103,7 @@ func (p *Pass) othersMayStop(request *network.Message, mayBeOlder bool) bool {
 }
 
 var updateLeftOnAir = Rule{
-	ID: "update-left-on-air", Severity: Warning, Clauses: everywhere(Ours+", after TS 23.041 §9.4.1.2.1").except(decode.CBSP, decode.SABP),
+	ID: "update-left-on-air", Severity: Warning, Clauses: everywhere(Ours + ", after TS 23.041 §9.4.1.2.1"),
 	Title:  "A cancel stopped an update, and left the version before it on air",
 	Fires:  "A cancel stops a warning, and an earlier update of it stays on air there past the reload window.",
 	Effect: "People who come into the area get the outdated text, while the sender believes the alert to be over.",
