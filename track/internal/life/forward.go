@@ -25,7 +25,8 @@ type Unreached struct {
 	Up   []*network.Link
 	View network.View
 	// Tie says whether those links are the accepting relay's.
-	Tie Tie
+	Tie     Tie
+	foreign bool
 }
 
 // Tie is how far a link is known to be that of a relay on the hop above.
@@ -69,7 +70,7 @@ func (f *forwarding) note(u Unreached, from, to int64, wanted func(*network.Link
 	case standing.IsCutOff():
 		u.Cut = f.links.noteDue(standing.Down[0], u.Exchange, u.Cells, true)
 		f.outages.owe(u.Target, u.Exchange)
-	case !u.Target.SetsUp(from, from+f.set.ReloadWindow): // or it was not yet connected
+	case !u.foreign && !u.Target.SetsUp(from, from+f.set.ReloadWindow): // or it was not yet connected
 		u.Up = standing.Up
 	}
 	for _, l := range u.Up {
@@ -124,13 +125,28 @@ func (f *forwarding) noteBaseStation(x *exchange.Exchange, n *network.Node) {
 	default:
 		u.Tie = Untied
 	}
-	f.noteBelow(u, func(l *network.Link) bool {
+	// It belongs to another pool, which may have had its own request.
+	u.foreign = best == network.No
+	u = f.noteBelow(u, func(l *network.Link) bool {
 		_, tied := f.set.Relays.Feeder(l.Upper, x.Round)
 		return tied == best
 	})
-	// It belongs to another pool, which may have had its own request.
-	if last := &f.facts.Unreached[len(f.facts.Unreached)-1]; best == network.No {
-		last.Up = nil
+	if x.Round.Kind == decode.CancelRequest && !u.foreign && u.Cut == nil && (len(u.Up) == 0 || u.View.Hides()) {
+		f.takeRelaysWord(u)
+	}
+}
+
+// takeRelaysWord lets an accepted Stop count where the tap could not have seen it passed on.
+func (f *forwarding) takeRelaysWord(u Unreached) {
+	for _, c := range u.Target.Cells {
+		for l := range f.activeIn(c, In(Broadcasting)) {
+			start := f.startedBy(l)
+			sameArea := start != nil && start.Round.Scope.SameArea(u.Round.Scope)
+			covered := sameArea || f.net.Covers(u.Round.Reached, u.Round.Reached.Overlap(u.Target), c) == network.Yes
+			if covered && (u.Round.All || f.Warning(l) == u.Round.Warning) && f.set.Relays.When(f.Start(l)) < u.Request.At {
+				f.apply(l, StopAccepted, causedBy(u.Answer))
+			}
+		}
 	}
 }
 

@@ -111,13 +111,8 @@ func join(s *Store) *Joined {
 }
 
 func (l *Lifecycle) mayLearnFrom(upper *Lifecycle) bool {
-	switch {
-	case upper.EverOnAir() && !l.EverOnAir() || upper.is(isResumed) && !l.is(isResumed):
-		return true
-	case upper.State == CancelAccepted:
-		return l.State == Broadcasting
-	}
-	return upper.State != l.State && !In(Pending, Accepted, Unknown).Has(upper.State)
+	return upper.EverOnAir() && !l.EverOnAir() || upper.is(isResumed) && !l.is(isResumed) ||
+		upper.State != l.State && !In(Pending, Accepted, CancelAccepted, Unknown).Has(upper.State)
 }
 
 // patch replays the steps of the lowest hop, and those of the others that it did not see.
@@ -172,7 +167,6 @@ var settles = map[Input][]Input{
 	ListedAfterOutage: {ListedCompleted, ListedAfterOutage, LeftOut, Refused, NeverAsked},
 	LeftOut:           {ListedCompleted, ListedAfterOutage, LeftOut, Refused, NeverAsked, WriteUnanswered},
 	ListedCancelled:   {ListedCancelled, CancelLeftOut},
-	StopAccepted:      {ListedCancelled, CancelLeftOut, NamedInCancel},
 	NamedInFailure:    {NamedInFailure},
 	NamedInRestart:    {NamedInRestart},
 	Displaced:         {Displaced},
@@ -198,11 +192,10 @@ func (s *Store) adds(step *Step, lowest *Lifecycle, below []*Step) bool {
 	case step.Event == EventFinished || step.Event == EventReplaced:
 		// What is only inferred counts where the same hop saw the start.
 		return !lowest.EverOnAir() || lowest.wentDown()
-	case step.Input == StopAccepted || step.Input == ListedCancelled && lowest.State == Broadcasting:
-		// A relay's word does not stop a cell whose own link shows that it was told nothing.
+	case step.Input == ListedCancelled && lowest.State == Broadcasting && link.Cells == network.Addressed:
+		// A CU's word does not stop a cell whose DU was evidently told nothing.
 		at := s.set.Relays.On(link, s.net.Message(step.Message))
-		behindRelay := link.Cells == network.Picked && step.Input == ListedCancelled
-		return behindRelay || s.net.Sight.Of(link.Downward(), at-s.set.Timeout, at+s.set.Timeout).Hides()
+		return s.net.Sight.Of(link.Downward(), at-s.set.Timeout, at+s.set.Timeout).Hides()
 	}
 	return true
 }

@@ -2,7 +2,6 @@ package life
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
@@ -147,6 +146,9 @@ func (ms *misses) addCells() {
 
 func (ms *misses) addStep(step *Step, l *Lifecycle) {
 	c, message := ms.Cell(l), ms.net.Message(step.Message)
+	if step.Input != WriteAccepted && ms.isRetried(message, c) {
+		return
+	}
 	m := ms.missAt(message, ms.Warning(l))
 	m.Cell, m.Node, m.hop = c, ms.net.Holder(c), c.Hop
 	if c.Ownership == network.Relayed {
@@ -174,6 +176,15 @@ func (ms *misses) addStep(step *Step, l *Lifecycle) {
 	if c.Ownership != network.Relayed || m.Warning.Indicated || m.Reason != NotCaptured && step.Input != WriteAccepted {
 		ms.add(m)
 	}
+}
+
+// isRetried reports whether a relay later accepts a write that may be for the
+// same. The cell is nil for any.
+func (ms *misses) isRetried(m *network.Message, c *network.Cell) bool {
+	w := ms.set.WarningOf(m)
+	return m.Link.Cells == network.Relayed && slices.ContainsFunc(lists.LastFew(w.RoundsBetween(m.Hop(), m.At, ms.net.End())), func(r *exchange.Round) bool {
+		return r.Kind == decode.WriteRequest && r.Accepted() && (c == nil || ms.set.Covers(r.First(), c) != network.No)
+	})
 }
 
 // saysNothing knows a confirmation without the list that is optional on its protocol.
@@ -217,158 +228,4 @@ func (ms *misses) addUnreached(all []Unreached) {
 		}
 		ms.addNode(m, u.Round.Reached, u.Cells)
 	}
-}
-
-// addNodes takes the nodes that failed in an area where none of their cells was known.
-func (ms *misses) addNodes(facts *Facts) {
-	add := func(m Miss, x *exchange.Exchange) {
-		s, n := x.Round.Reached, x.Node()
-		if x.Round.Kind == decode.WriteRequest && m.Warning != nil && !x.Round.Test && !s.IsList() && s.Overlap(n).Some != network.No {
-			// A relay sends a write only to the nodes of its areas, unless the CBC gives no route.
-			m.Certain = m.Certain && (s.Includes(n) || n.Traits.Cells != network.Picked)
-			ms.addNode(m, s, nil)
-		}
-	}
-	for _, silence := range facts.Silences {
-		if len(silence.Cells) == 0 && !(silence.Request.Link.Cells == network.Relayed && silence.Round.Accepted()) {
-			m := ms.missAt(silence.Request, silence.Round.Warning)
-			ms.explainSilence(&m, silence.Exchange)
-			add(m, silence.Exchange)
-		}
-	}
-	for _, short := range facts.Shortfalls {
-		if len(short.Cells) == 0 && short.InArea != network.No {
-			m := ms.missAt(short.Answer, short.Round.Warning)
-			m.Reason, m.Certain = WasLeftOut, !saysNothing(short.Answer)
-			add(m, short.Exchange)
-		}
-	}
-	for _, refusal := range slices.SortedFunc(maps.Keys(facts.Refusals), func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) }) {
-		if len(facts.Refusals[refusal]) == 0 {
-			m := ms.missAt(refusal, ms.set.WarningOf(refusal))
-			m.Reason, m.Certain = WasRefused, true
-			add(m, ms.set.Of(refusal))
-		}
-	}
-	for _, empty := range facts.EmptyNodes {
-		ms.addEmptyNodes(empty)
-	}
-}
-
-func (ms *misses) addEmptyNodes(empty EmptyNodes) {
-	indication := empty.Indication
-	m := ms.missAt(indication, ms.set.WarningOf(indication))
-	m.Reason, m.Certain = WasLeftOut, true
-	if len(indication.EmptyNodes)+len(empty.Cells) == 0 {
-		ms.add(m)
-	}
-	for inArea := network.Perhaps; inArea <= network.Yes; inArea++ {
-		for _, id := range empty.Nodes[inArea] {
-			m.Node = cmp.Or(ms.net.NodeWithID(id), &network.Node{ID: id, Traits: indication.Traits()})
-			m.Certain = inArea == network.Yes
-			ms.add(m)
-		}
-	}
-}
-
-// addNode adds a node's cells in a scope: those known at the time, else those
-// that it or its DUs show at any time. Lacking any, it adds the node.
-func (ms *misses) addNode(m Miss, s *network.Scope, cells []*network.Cell) {
-	if len(cells) == 0 && !s.IsList() {
-		overlap := s.Overlap(m.Node)
-		for _, n := range append(slices.Clip(ms.net.UnitsOf(m.Node)), m.Node) {
-			cells = append(cells, lists.Filter(n.Cells, func(c *network.Cell) bool {
-				return c.Owner == n && !c.Idle && ms.net.Covers(s, overlap, c) == network.Yes
-			})...)
-		}
-	}
-	for _, m.Cell = range cells {
-		ms.add(m)
-	}
-	if len(cells) == 0 {
-		ms.add(m)
-	}
-}
-
-// dropKnownNodes leaves out a node of which some cell is known to have got the
-// warning, or has a miss of its own.
-func (ms *misses) dropKnownNodes() {
-	if !slices.ContainsFunc(ms.all, func(m Miss) bool { return m.Cell == nil }) {
-		return
-	}
-	known := map[missKey]bool{}
-	note := func(c *network.Cell, w *exchange.Warning) {
-		known[missKey{warning: w, cell: c.ID.Site().First}] = true
-		known[missKey{warning: w, node: ms.net.BaseStation(c.ID)}] = true
-		known[missKey{warning: w, node: cmp.Or(c.Owner, c.Reporter)}] = true
-	}
-	for l := range ms.All() {
-		if l.EverOnAir() || l.State == Cancelled {
-			note(ms.Cell(l), ms.Warning(l))
-		}
-	}
-	for _, m := range ms.all {
-		if m.Cell != nil {
-			note(m.Cell, m.Warning)
-		}
-	}
-	ms.all = slices.DeleteFunc(ms.all, func(m Miss) bool {
-		if m.Cell != nil {
-			return false
-		}
-		own, ranged := m.Node.ID.Cells()
-		return known[missKey{warning: m.Warning, node: m.Node}] ||
-			ranged && len(m.Node.Links) == 0 && known[missKey{warning: m.Warning, cell: own.First.Site().First}]
-	})
-}
-
-// close says for how long the warning ran without the cell.
-func (ms *misses) close(m *Miss) {
-	var l *Lifecycle
-	if m.Cell != nil {
-		l = ms.Find(m.Cell, m.Warning)
-	}
-	finish := int64(0)
-	if x := ms.set.Of(m.Message); x != nil {
-		finish = ms.FinishOf(x)
-	}
-	m.Until = ms.endOf(m.Warning, l, m.Since, finish)
-	m.Duration = max(0, cmp.Or(m.Until, ms.net.End())-m.Since)
-}
-
-// endOf is when a warning was no longer due in a cell, or 0. The lifecycle may be nil.
-func (ms *misses) endOf(w *exchange.Warning, l *Lifecycle, since, finish int64) (end int64) {
-	consider := func(at int64) {
-		if at != 0 && at >= since && at <= ms.net.End() && (end == 0 || at < end) {
-			end = at
-		}
-	}
-	consider(finish)
-	consider(ms.stoppedAt(w))
-	if l == nil {
-		return end
-	}
-	state := ms.state(ms.Cell(l))
-	for _, ref := range [...]network.Ref{l.cancel, state.cancelAll, state.overwritten} {
-		if ref != 0 && ms.set.WarningOf(ms.net.Message(ref)) != w || ref != 0 && ref != state.overwritten {
-			consider(ms.net.Message(ref).At)
-		}
-	}
-	return end
-}
-
-// stoppedAt is the time of the first of the cancels that no write follows, on the top hop, or 0.
-func (ms *misses) stoppedAt(w *exchange.Warning) int64 {
-	at, known := ms.ends[w]
-	for h := network.CBC; !known && h < network.Hops; h++ {
-		for _, round := range slices.Backward(w.Rounds[h]) {
-			known = true
-			if round.Kind != decode.CancelRequest {
-				break
-			}
-			at = round.First().Request.At
-		}
-	}
-	lists.Put(&ms.ends, w, at)
-	return at
 }

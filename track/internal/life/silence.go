@@ -134,7 +134,7 @@ func (r *replay) settleUnclaimed(round *exchange.Round, why Cause) {
 func (r *replay) addAbsentees(round *exchange.Round, why Cause) {
 	m, s, inventory := round.First().Request, round.Reached, &r.net.Inventory
 	relayed := m.Link.Cells == network.Relayed
-	if len(inventory.Entries) == 0 || relayed && (!round.MayBeAccepted() || m.Node.Kind != 0) {
+	if len(inventory.Entries) == 0 || relayed && (!round.MayBeAccepted() || len(m.Targets()) > 0) {
 		return
 	}
 	add := func(entries []*network.Entry) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pwsdump/pwsdump/internal/history"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
@@ -65,10 +66,10 @@ func (p *Pass) reportHoles(views []network.View) {
 		}
 		// A cut message or a broken file may be the same hole.
 		if next, _ := slices.BinarySearch(told, from); next == len(told) || told[next] > to {
-			first := holes[0]
+			first, length := holes[0], min(to, p.Net.End())-from
 			p.findOn(first.Link, Place{first.Gap.File, first.Gap.Frame, from}).blaming(nil).say(
-				"the capture has a hole of up to %s on %s: %s. What passed then is unknown; no node is at fault",
-				span(min(to, p.Net.End())-from), linksOf(holes[:size]), GapWords(first))
+				"the capture has a hole%s on %s: %s. What passed then is unknown; no node is at fault",
+				words.When(length >= network.Jitter, " of up to "+span(length)), linksOf(holes[:size]), GapWords(first))
 		}
 		holes = holes[size:]
 	}

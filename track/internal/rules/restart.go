@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -93,8 +94,9 @@ func (p *Pass) reportLoss(restart *network.Message, lost []life.Spell) {
 	if first.Start != nil {
 		f = f.unexchanged(restart.Link, first.Start.Time, restart.Time)
 	}
-	f.say("%s did not send %s again after %s reported the restart of %s; a reload was due within %s",
-		top.Receiver(), first.Warning, top.Sender(), f.theCells(), span(p.ReloadWindow))
+	above, relayed := top.Hop().Above()
+	f.say("%s did not send %s again after %s reported the restart of %s%s; a reload was due within %s", top.Receiver(), first.Warning,
+		top.Sender(), f.theCells(), words.When(relayed && p.Net.Has(above), ", and the hop above shows no such report"), span(p.ReloadWindow))
 }
 
 var staleReload = Rule{

@@ -2,8 +2,11 @@ package life
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
+	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
@@ -99,4 +102,55 @@ func (ms *misses) addOutage(s *Store, l *Lifecycle, steps []*Step, facts *Facts)
 	if m.Message != nil {
 		ms.all = append(ms.all, m)
 	}
+}
+
+// close says for how long the warning ran without the cell.
+func (ms *misses) close(m *Miss) {
+	var l *Lifecycle
+	if m.Cell != nil {
+		l = ms.Find(m.Cell, m.Warning)
+	}
+	finish := int64(0)
+	if x := ms.set.Of(m.Message); x != nil {
+		finish = ms.FinishOf(x)
+	}
+	m.Until = ms.endOf(m.Warning, l, m.Since, finish)
+	m.Duration = max(0, cmp.Or(m.Until, ms.net.End())-m.Since)
+}
+
+// endOf is when a warning was no longer due in a cell, or 0. The lifecycle may be nil.
+func (ms *misses) endOf(w *exchange.Warning, l *Lifecycle, since, finish int64) (end int64) {
+	consider := func(at int64) {
+		if at != 0 && at >= since && at <= ms.net.End() && (end == 0 || at < end) {
+			end = at
+		}
+	}
+	consider(finish)
+	consider(ms.stoppedAt(w))
+	if l == nil {
+		return end
+	}
+	state := ms.state(ms.Cell(l))
+	for _, ref := range [...]network.Ref{l.cancel, state.cancelAll, state.overwritten} {
+		if ref != 0 && ms.set.WarningOf(ms.net.Message(ref)) != w || ref != 0 && ref != state.overwritten {
+			consider(ms.net.Message(ref).At)
+		}
+	}
+	return end
+}
+
+// stoppedAt is the time of the first of the cancels that no write follows, on the top hop, or 0.
+func (ms *misses) stoppedAt(w *exchange.Warning) int64 {
+	at, known := ms.ends[w]
+	for h := network.CBC; !known && h < network.Hops; h++ {
+		for _, round := range slices.Backward(w.Rounds[h]) {
+			known = true
+			if round.Kind != decode.CancelRequest {
+				break
+			}
+			at = round.First().Request.At
+		}
+	}
+	lists.Put(&ms.ends, w, at)
+	return at
 }
