@@ -22,6 +22,9 @@ type corpusCase struct {
 	Captures, Args, Tolerated        []string
 	Messages, Cells, Findings, Nodes []row
 	Read                             row
+	Has, Only                        map[string][]row
+	Says                             []string
+	NeverSays                        []string `json:"never_says"`
 }
 
 func (c *corpusCase) arguments(more ...string) []string {
@@ -65,6 +68,8 @@ func TestCorpus(t *testing.T) {
 		if c.Findings != nil {
 			checkFindings(t, c, got)
 		}
+		checkRows(t, c)
+		checkWords(t, c)
 		expect(t, c.Read, got.Captures[0])
 		for _, node := range c.Nodes {
 			if !slices.ContainsFunc(got.Nodes, func(n row) bool { return holds(n, node) }) {
@@ -72,6 +77,40 @@ func TestCorpus(t *testing.T) {
 			}
 		}
 	})
+}
+
+func checkRows(t *testing.T, c *corpusCase) {
+	for _, view := range []string{"warnings", "cells", "missed"} {
+		var rows []row
+		if err := json.Unmarshal([]byte(pwsdump(t, c.arguments("--format=json", "--view", view)...)), &rows); err != nil {
+			t.Fatal(err)
+		}
+		for _, want := range slices.Concat(c.Has[view], c.Only[view]) {
+			if !slices.ContainsFunc(rows, func(got row) bool { return holds(got, want) }) {
+				t.Errorf("%s has no row like %v in %v", view, want, rows)
+			}
+		}
+		only, closed := c.Only[view]
+		for _, got := range rows {
+			if closed && !slices.ContainsFunc(only, func(want row) bool { return holds(got, want) }) {
+				t.Errorf("%s has an extra row: %v", view, got)
+			}
+		}
+	}
+}
+
+func checkWords(t *testing.T, c *corpusCase) {
+	report := strings.Join(strings.Fields(pwsdump(t, c.arguments()...)), " ")
+	for _, pattern := range c.Says {
+		if !regexp.MustCompile("(?i)" + pattern).MatchString(report) {
+			t.Errorf("the report does not say %q: %s", pattern, report)
+		}
+	}
+	for _, pattern := range c.NeverSays {
+		if regexp.MustCompile(pattern).MatchString(report) {
+			t.Errorf("the report says %q: %s", pattern, report)
+		}
+	}
 }
 
 // holds reports whether got has all that want names.

@@ -35,7 +35,7 @@ var cancelNotConfirmed = Rule{
 			}
 			empty := m.IsIndication() || !listsCells(p.Of(m)) && !slices.ContainsFunc(p.Parallel(p.Of(m)), listsCells)
 			left := lists.Filter(unstopped.Spells, func(s life.Spell) bool {
-				return s.Schedule != nil && !(empty && p.Relays.StoppedAbove(s.Warning, s.Cell, m))
+				return s.Schedule != nil && (!empty || !p.Relays.StoppedAbove(s.Warning, s.Cell, m))
 			})
 			if len(left) > 0 {
 				p.reportUnstopped(m, left, empty)
