@@ -414,7 +414,10 @@ var pduCases = []ruleCase{
 
 // above gives the link on which a scene's upper node gets its requests.
 func (s *scene) above() *synth.Link {
-	return s.Capture.Link(pick(s.Protocol == f1ap || s.Protocol == w1ap, ngap, sbcap), 1, 1)
+	if s.upper == nil {
+		s.upper = s.Capture.Link(pick(s.Protocol == f1ap || s.Protocol == w1ap, ngap, sbcap), 1, 1)
+	}
+	return s.upper
 }
 
 // relay starts a warning through two hops.

@@ -41,6 +41,7 @@ type scene struct {
 	one, two, all synth.Where
 	carriage      synth.Carriage
 	options       track.Options
+	upper         *synth.Link // once above has made it
 }
 
 func newScene(p synth.Protocol) *scene {

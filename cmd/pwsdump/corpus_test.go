@@ -68,7 +68,7 @@ func TestCorpus(t *testing.T) {
 		if c.Findings != nil {
 			checkFindings(t, c, got)
 		}
-		checkRows(t, c)
+		checkRows(t, c, got)
 		checkWords(t, c)
 		expect(t, c.Read, got.Captures[0])
 		for _, node := range c.Nodes {
@@ -79,12 +79,8 @@ func TestCorpus(t *testing.T) {
 	})
 }
 
-func checkRows(t *testing.T, c *corpusCase) {
-	for _, view := range []string{"warnings", "cells", "missed"} {
-		var rows []row
-		if err := json.Unmarshal([]byte(pwsdump(t, c.arguments("--format=json", "--view", view)...)), &rows); err != nil {
-			t.Fatal(err)
-		}
+func checkRows(t *testing.T, c *corpusCase, d document) {
+	for view, rows := range map[string][]row{"warnings": d.Warnings, "cells": d.Cells, "missed": d.Missed} {
 		for _, want := range slices.Concat(c.Has[view], c.Only[view]) {
 			if !slices.ContainsFunc(rows, func(got row) bool { return holds(got, want) }) {
 				t.Errorf("%s has no row like %v in %v", view, want, rows)

@@ -26,7 +26,7 @@ func outcome(t *testing.T, args ...string) string {
 	t.Helper()
 	var out strings.Builder
 	d := analyse(t, args...)
-	for _, rows := range [][]row{d.Messages, d.Warnings, d.Cells, d.Timeline, d.Findings} {
+	for _, rows := range [][]row{d.Messages, d.Warnings, d.Cells, d.Missed, d.Timeline, d.Findings} {
 		for _, r := range rows {
 			if r["rule"] == "capture-gap" {
 				continue
@@ -85,14 +85,14 @@ func missedAnswer(t *testing.T) string {
 func TestEvidenceKeepsADoubt(t *testing.T) {
 	boiled := evidence(t, missedAnswer(t))
 	for _, shift := range []string{"=0s", "=1h"} {
-		if got := analyse(t, "--shift", boiled+shift, boiled).Findings; len(got) != 1 || !holds(got[0], row{"rule": "no-response", "certain": false}) {
+		if got := analyse(t, "--shift", boiled+shift, boiled).Findings; !holds([]any{got[0], got[len(got)-1]}, []any{row{"rule": "capture-gap"}, row{"rule": "no-response", "severity": "info", "certain": false}}) {
 			t.Errorf("got %v", got)
 		}
 	}
 }
 
 func TestEvidenceKeepsThatALinkWasClosed(t *testing.T) {
-	for closed, want := range map[bool]int{false: 1, true: 0} {
+	for closed, want := range map[bool]string{false: "not-forwarded", true: "link-down"} {
 		c := synth.New()
 		cbc, enb := c.Link(synth.SBcAP, 1, 1), c.Link(synth.S1AP, 1, 411)
 		enb.Send(enb.Setup("Church", 7, synth.None))
@@ -105,7 +105,7 @@ func TestEvidenceKeepsThatALinkWasClosed(t *testing.T) {
 		c.Wait(time.Minute)
 		original := testenv.Temp(t, "closed.pcap", c.Bytes())
 		for _, path := range []string{original, evidence(t, original)} {
-			if got := analyse(t, path).Findings; len(got) != want {
+			if got := analyse(t, path).Findings; len(got) != 1 || got[0]["rule"] != want {
 				t.Errorf("closed %v, %s: got %v", closed, path, got)
 			}
 		}

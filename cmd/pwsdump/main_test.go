@@ -112,7 +112,7 @@ type row = map[string]any
 
 // document is the output of --format json.
 type document struct {
-	Captures, Messages, Warnings, Cells, Timeline, Findings, Nodes []row
+	Captures, Messages, Warnings, Cells, Missed, Timeline, Findings, Nodes []row
 }
 
 func analyse(t testing.TB, args ...string) (d document) {

@@ -48,8 +48,9 @@ type foldKey struct {
 
 type fold struct {
 	*Finding
-	at    int64
-	nodes map[*network.Node]bool
+	at int64
+	// sibs has the nodes that it covers, and which SIBs each got.
+	sibs map[*network.Node]exchange.SIBSet
 }
 
 // mostEvidence bounds what a finding cites of a request that went to a whole country.
@@ -74,14 +75,15 @@ func (p *Pass) fold(d draft) bool {
 		key.body = x.Request.Body
 	}
 	first := p.ledger.folds[key]
-	if first == nil || key.round == nil && (x.Request.At-first.at > p.Timeout || first.nodes[x.Node()] && !x.Request.Link.CarriesSIBs) {
-		lists.Put(&p.ledger.folds, key, &fold{d.Finding, x.Request.At, map[*network.Node]bool{x.Node(): true}})
+	n, sib := x.Node(), exchange.SIBOf(x.Request)
+	if first == nil || key.round == nil && (x.Request.At-first.at > p.Timeout || first.sibs[n]&sib != 0) {
+		lists.Put(&p.ledger.folds, key, &fold{d.Finding, x.Request.At, map[*network.Node]exchange.SIBSet{n: sib}})
 		return false
 	}
-	if !first.nodes[x.Node()] {
-		first.nodes[x.Node()] = true
+	if first.sibs[n] == 0 {
 		first.receivers++
 	}
+	first.sibs[n] |= sib
 	first.cite(d.Finding)
 	first.Cells = append(first.Cells, d.Cells...)
 	first.Uncertain = first.Uncertain && d.Uncertain
@@ -103,7 +105,15 @@ func (l *ledger) close() []*Finding {
 		f.word()
 	}
 	slices.SortStableFunc(l.findings, func(x, y *Finding) int {
-		return cmp.Or(cmp.Compare(x.Place.At, y.Place.At), cmp.Compare(x.Place.File, y.Place.File), cmp.Compare(x.Place.Frame, y.Place.Frame))
+		return cmp.Or(cmp.Compare(x.Place.At, y.Place.At), cmp.Compare(x.ref(), y.ref()),
+			cmp.Compare(x.Place.File, y.Place.File), cmp.Compare(x.Place.Frame, y.Place.Frame))
 	})
 	return l.findings
+}
+
+func (f *Finding) ref() network.Ref {
+	if f.Message == nil {
+		return 0
+	}
+	return f.Message.Ref
 }
