@@ -6,6 +6,7 @@ import (
 
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/missed"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
@@ -22,7 +23,7 @@ type analysis struct {
 	cellNames []string // by number, as they are needed
 	// hidden has the warnings of which the tap may have missed a confirmation.
 	hidden map[*exchange.Warning]bool
-	misses func() []life.Miss
+	misses func() []missed.Miss
 }
 
 // present is the moment that the rows of cells and warnings speak of.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/missed"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
@@ -46,7 +46,7 @@ func (r *Report) Missed() iter.Seq[*Missed] {
 	}
 }
 
-func (a *analysis) missedRow(m *life.Miss) Missed {
+func (a *analysis) missedRow(m *missed.Miss) Missed {
 	row := Missed{
 		WarningID: idOf(m.Warning), Node: m.Node.Label(), Reason: m.Reason.String(), Certain: m.Certain,
 		Since: timeOf(m.Since), Duration: time.Duration(m.Duration),
@@ -55,7 +55,7 @@ func (a *analysis) missedRow(m *life.Miss) Missed {
 		row.Cell = a.cellNameIn(m.Cell, m.Warning)
 		row.Cause = a.net.CauseOf(cmp.Or(m.Failure, m.Message), m.Cell)
 	}
-	if m.Reason == life.WasRefused {
+	if m.Reason == missed.Refused {
 		row.Cause = cmp.Or(row.Cause, m.Message.Cause)
 	}
 	if m.Node != nil {

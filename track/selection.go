@@ -8,6 +8,7 @@ import (
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/missed"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
@@ -108,7 +109,7 @@ func (s *selection) finding(f *rules.Finding) bool {
 		(s.cells == nil || slices.ContainsFunc(f.Cells, s.cell) || len(f.Cells) == 0 && s.cellOfExchange(f.Message))
 }
 
-func (s *selection) miss(m *life.Miss) bool {
+func (s *selection) miss(m *missed.Miss) bool {
 	if !s.filtered {
 		return true
 	}

@@ -12,7 +12,7 @@ import (
 // TestAStageImportsOnlyThoseBeforeIt keeps data flowing one way.
 func TestAStageImportsOnlyThoseBeforeIt(t *testing.T) {
 	const track = "github.com/pwsdump/pwsdump/track"
-	stages := []string{"lists", "network", "exchange", "life", "rules"}
+	stages := []string{"lists", "network", "exchange", "life", "missed", "rules"}
 	files, _ := filepath.Glob("internal/*/*.go")
 	if len(files) == 0 {
 		t.Fatal("no stages")

@@ -16,6 +16,7 @@ import (
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
+	"github.com/pwsdump/pwsdump/track/internal/missed"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 	"github.com/pwsdump/pwsdump/track/internal/rules"
 )
@@ -80,6 +81,9 @@ func (t *Tracker) Report(summary *capture.Summary, options Options) *Report {
 	story := life.Replay(set, now)
 	findings := rules.Judge(set, story, options.Disabled)
 
-	a := &analysis{options: options, net: net, set: set, story: story, findings: findings, now: now, misses: sync.OnceValue(story.Misses)}
+	a := &analysis{
+		options: options, net: net, set: set, story: story, findings: findings, now: now,
+		misses: sync.OnceValue(func() []missed.Miss { return missed.Find(set, story) }),
+	}
 	return &Report{analysis: a, keep: newSelection(a, Filter{})}
 }

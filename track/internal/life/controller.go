@@ -22,8 +22,8 @@ type ControllerFacts struct {
 	Hollow []Hollow
 	// unproven has the restarts that opened a connection, until something else shows a loss.
 	unproven map[*network.Message]bool
-	// confirmedDespite has the failure that stood when a warning was first confirmed for a failed cell.
-	confirmedDespite map[*Lifecycle]*network.Message
+	// ConfirmedDespite has the failure that stood when a warning was first confirmed for a failed cell.
+	ConfirmedDespite map[*Lifecycle]*network.Message
 }
 
 // LossIsUnproven reports whether only a RESTART that opened a connection says

@@ -131,7 +131,7 @@ func (k *controllers) start(a *answer, l *Lifecycle, written bool) (failure *net
 		k.confirm(l, a.Message)
 	case l.State != Broadcasting && l.State != Failed:
 		k.apply(l, ListedWhileFailed, causedBy(a.Message))
-		lists.Put(&k.facts.confirmedDespite, l, cmp.Or(k.facts.confirmedDespite[l], failure))
+		lists.Put(&k.facts.ConfirmedDespite, l, cmp.Or(k.facts.ConfirmedDespite[l], failure))
 	}
 	k.hold(l, a.part, a.Message, written)
 	if l.State == Failed && (written || k.holdings[l].failedAt == 0) {

@@ -116,7 +116,7 @@ func (k *controllers) hold(l *Lifecycle, p part, m *network.Message, written boo
 	k.retime(l, h)
 	// What the node still holds after its reckoned end has at most its whole time to go.
 	if h.ends[p] <= m.At {
-		h.ends[p] = k.finishOf(k.set.At(h.confirmations[p]), m.At)
+		h.ends[p] = k.FinishFrom(k.set.At(h.confirmations[p]), m.At)
 	}
 	k.endAt(l, h, p, h.ends[p])
 }

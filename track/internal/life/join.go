@@ -70,8 +70,8 @@ func (j *Joined) resolve(l *Lifecycle) (*Store, *Lifecycle) {
 	return j.lives, l
 }
 
-// find gives the lifecycle of a warning in a cell, or nil.
-func (j *Joined) find(id decode.Cell, w *exchange.Warning) (*Store, *Lifecycle) {
+// Find gives the lifecycle of a warning in a cell, or nil.
+func (j *Joined) Find(id decode.Cell, w *exchange.Warning) (*Store, *Lifecycle) {
 	all := j.lives.versionsOf(id, w, nil)
 	if len(all) == 0 {
 		return nil, nil
@@ -203,6 +203,14 @@ func (s *Store) adds(step *Step, lowest *Lifecycle, below []*Step) bool {
 // leavesOpen knows the answers without a list that do not rule a success out: a
 // DU need give none, and a base station gives one only to the first MME that cancels.
 func leavesOpen(step *Step, answer *network.Message) bool {
-	return step.Input == LeftOut && saysNothing(answer) ||
+	return step.Input == LeftOut && SaysNothing(answer) ||
 		step.Input == CancelLeftOut && answer.Link.Cells == network.Picked && answer.Lacks(decode.FieldList)
 }
+
+// SaysNothing knows a confirmation without the list that is optional on its protocol.
+func SaysNothing(answer *network.Message) bool {
+	return answer.Link.ListOptional && answer.Lacks(decode.FieldList)
+}
+
+// Stores are those that resolve its lifecycles.
+func (j *Joined) Stores() [2]*Store { return [2]*Store{j.lives, j.patches} }

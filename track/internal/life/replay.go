@@ -129,3 +129,11 @@ func (r *replay) announce(x *exchange.Exchange, on Input, covered []*network.Cel
 		}
 	}
 }
+
+// Final is the end of the story with its hops joined.
+func (story *Story) Final() *Joined {
+	if story.Snapshot == story.Lives {
+		return story.Cells
+	}
+	return join(story.Lives)
+}

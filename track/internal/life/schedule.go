@@ -10,8 +10,8 @@ import (
 // ScheduleFields say how often a warning is broadcast.
 const ScheduleFields = decode.FieldPeriod | decode.FieldBroadcasts
 
-// finishOf is when a broadcast that starts now runs out, or 0 for never.
-func (s *Store) finishOf(x *exchange.Exchange, now int64) int64 {
+// FinishFrom is when a broadcast that starts now runs out, or 0 for never.
+func (s *Store) FinishFrom(x *exchange.Exchange, now int64) int64 {
 	if x != nil && isPrimaryAlone(x.Request) {
 		return now + s.set.ReloadWindow
 	}
@@ -32,7 +32,7 @@ func isPrimaryAlone(m *network.Message) bool {
 }
 
 // FinishOf is when the broadcast that a write asks for runs out, or 0 for never.
-func (s *Store) FinishOf(x *exchange.Exchange) int64 { return s.finishOf(x, x.Request.At) }
+func (s *Store) FinishOf(x *exchange.Exchange) int64 { return s.FinishFrom(x, x.Request.At) }
 
 // startedBy is the exchange behind a lifecycle's latest time on air, or nil.
 func (s *Store) startedBy(l *Lifecycle) *exchange.Exchange { return s.set.At(l.start) }
@@ -65,7 +65,7 @@ func (s *Store) finishTime(l *Lifecycle) int64 {
 	if m == nil {
 		return 0
 	}
-	return s.finishOf(s.set.Of(m), m.At)
+	return s.FinishFrom(s.set.Of(m), m.At)
 }
 
 // bringsNews reports whether a request adds a SIB, or a text, to what is on air.

@@ -10,7 +10,7 @@ import (
 // The exchange is nil if the request was not captured.
 func (r *replay) start(m *network.Message, x *exchange.Exchange, w *exchange.Warning, listed []*network.Cell) {
 	r.noteSurplus(m, x, w)
-	finish := r.finishOf(x, m.At)
+	finish := r.FinishFrom(x, m.At)
 	var ending []*Lifecycle
 	var replaced []Spell
 	for _, c := range listed {

@@ -91,14 +91,15 @@ func (s *Store) record(l *Lifecycle, on Input, event Event, why Cause) int32 {
 
 // Events yields the timeline in order.
 func (s *Store) Events() iter.Seq2[*Step, *Lifecycle] {
-	return s.stepsWhere(func(step *Step) bool { return step.Event != Silent })
+	return s.StepsWhere(func(step *Step) bool { return step.Event != Silent })
 }
 
 func (s *Store) allSteps() iter.Seq2[*Step, *Lifecycle] {
-	return s.stepsWhere(func(*Step) bool { return true })
+	return s.StepsWhere(func(*Step) bool { return true })
 }
 
-func (s *Store) stepsWhere(wanted func(*Step) bool) iter.Seq2[*Step, *Lifecycle] {
+// StepsWhere yields some steps in order, with each lifecycle that took them.
+func (s *Store) StepsWhere(wanted func(*Step) bool) iter.Seq2[*Step, *Lifecycle] {
 	return func(yield func(*Step, *Lifecycle) bool) {
 		for step := range s.steps.All() {
 			if !wanted(step) {

@@ -194,3 +194,14 @@ func (s *Store) onAirIn(cells []*network.Cell) (found []*Lifecycle) {
 	}
 	return found
 }
+
+// Enders gives the latest messages after which a lifecycle is no longer due: its
+// cancel, a cancel-all, and the confirmation of a warning that displaces it.
+func (s *Store) Enders(l *Lifecycle) []*network.Message {
+	state := s.state(s.Cell(l))
+	enders := []*network.Message{s.net.Message(l.cancel), s.net.Message(state.cancelAll)}
+	if m := s.net.Message(state.overwritten); m != nil && s.set.WarningOf(m) != s.Warning(l) {
+		enders = append(enders, m)
+	}
+	return slices.DeleteFunc(enders, func(m *network.Message) bool { return m == nil })
+}

@@ -39,6 +39,21 @@ func (s *Sight) Down(l *Link, from, to int64) (Downtime, bool) {
 	return Downtime{}, false
 }
 
+// Interrupts gives the downtime that keeps a request from being answered within a
+// span, if any does. A connection that is opened on demand may be closed by the
+// sender, which has given up, but not by the receiver.
+func (s *Sight) Interrupts(request *Message, span int64) (Downtime, bool) {
+	l, outages := request.Link, request.Link.History().Outages
+	for i := range outages {
+		o := &outages[i]
+		closed := o.Kind == history.Aborted || o.Kind == history.ShutDown
+		if l.OnDemand && closed && o.By != request.Side() && o.From >= request.Time && o.From <= request.Time+span {
+			return Downtime{l, o}, true
+		}
+	}
+	return s.Down(l, request.Time, request.Time+span)
+}
+
 // Standing is how the links of a node stood at some time. Those of which the
 // capture cannot tell are in neither list.
 type Standing struct {

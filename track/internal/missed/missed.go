@@ -1,4 +1,6 @@
-package life
+// Package missed is a stage of track. It reads what the replay left, and says
+// which cells a warning did not reach, or not all the time, and why.
+package missed
 
 import (
 	"cmp"
@@ -6,6 +8,7 @@ import (
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
@@ -18,9 +21,9 @@ const (
 	NotCaptured Reason = iota
 	NoAnswer
 	NotAsked
-	CutOff
-	WasLeftOut
-	WasRefused
+	LinkDown
+	LeftOut
+	Refused
 	CellFailed
 	Outage
 )
@@ -40,7 +43,7 @@ type Miss struct {
 	Message, Closing *network.Message
 	// Failure had put the cell out of service, if a controller confirmed it all the same.
 	Failure *network.Message
-	Cut     *Cut
+	Cut     *life.Cut
 	// Until is 0 if it lasts to the end, up to which Duration then counts.
 	Since, Until, Duration int64
 	Reason                 Reason
@@ -58,10 +61,12 @@ func (m *Miss) outranks(other *Miss) bool {
 
 // misses gathers the reasons that all hops give.
 type misses struct {
-	*Store
-	facts    *Facts
-	joined   *Joined
-	silences map[*exchange.Exchange]*Silence
+	*life.Store
+	set      *exchange.Set
+	net      *network.Network
+	facts    *life.Facts
+	joined   *life.Joined
+	silences map[*exchange.Exchange]*life.Silence
 	all      []Miss
 	places   map[missKey]int
 	// ends has when each warning was stopped for good, or 0.
@@ -76,12 +81,9 @@ type missKey struct {
 	id      decode.Node
 }
 
-// Misses says who was not warned, in order of time.
-func (story *Story) Misses() []Miss {
-	ms := misses{Store: story.Lives, facts: &story.Facts, joined: story.Cells}
-	if story.Snapshot != story.Lives {
-		ms.joined = join(story.Lives)
-	}
+// Find says who was not warned, in order of time.
+func Find(set *exchange.Set, story *life.Story) []Miss {
+	ms := misses{Store: story.Lives, set: set, net: set.Net, joined: story.Final(), facts: &story.Facts}
 	for i := range story.Silences {
 		lists.Put(&ms.silences, story.Silences[i].Exchange, &story.Silences[i])
 	}
@@ -122,31 +124,35 @@ func (ms *misses) add(m Miss) {
 
 // wasReached also takes a cancel's answer as proof that a warning had been on air.
 func (ms *misses) wasReached(m *Miss) bool {
-	_, l := ms.joined.find(m.Cell.ID, m.Warning)
-	return l != nil && (l.EverOnAir() || l.State == Cancelled && (l.broadcasts > 0 || m.Reason < WasLeftOut))
+	_, l := ms.joined.Find(m.Cell.ID, m.Warning)
+	if l == nil {
+		return false
+	}
+	count, _ := l.Broadcasts()
+	return l.EverOnAir() || l.State == life.Cancelled && (count > 0 || m.Reason < LeftOut)
 }
 
 // addCells takes the steps that leave a cell without its warning.
 func (ms *misses) addCells() {
-	fails := func(step *Step) bool {
-		return step.Event == EventNotStarted || step.Input == WriteUnanswered || step.Input == Unclaimed ||
-			step.Input == AbsentFromCapture || step.Input == WriteAccepted || step.Input == ListedWhileFailed
+	fails := func(step *life.Step) bool {
+		return step.Event == life.EventNotStarted || step.Input == life.WriteUnanswered || step.Input == life.Unclaimed ||
+			step.Input == life.AbsentFromCapture || step.Input == life.WriteAccepted || step.Input == life.ListedWhileFailed
 	}
-	for step, l := range ms.stepsWhere(fails) {
+	for step, l := range ms.StepsWhere(fails) {
 		if !l.EverOnAir() {
 			ms.addStep(step, l)
 		}
 	}
 	for l := range ms.All() {
-		if l.State == Pending && !l.EverOnAir() {
+		if l.State == life.Pending && !l.EverOnAir() {
 			ms.addStep(ms.Latest(l), l)
 		}
 	}
 }
 
-func (ms *misses) addStep(step *Step, l *Lifecycle) {
+func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 	c, message := ms.Cell(l), ms.net.Message(step.Message)
-	if step.Input != WriteAccepted && ms.isRetried(message, c) {
+	if step.Input != life.WriteAccepted && ms.isRetried(message, c) {
 		return
 	}
 	m := ms.missAt(message, ms.Warning(l))
@@ -157,23 +163,23 @@ func (ms *misses) addStep(step *Step, l *Lifecycle) {
 		m.Node = message.Lower()
 	}
 	switch step.Input {
-	case Refused:
-		m.Reason, m.Certain = WasRefused, !ms.net.IsGuess(c)
-	case ListedWhileFailed:
-		m.Failure = ms.facts.confirmedDespite[l]
+	case life.Refused:
+		m.Reason, m.Certain = Refused, !ms.net.IsGuess(c)
+	case life.ListedWhileFailed:
+		m.Failure = ms.facts.ConfirmedDespite[l]
 		m.Reason, m.Certain = CellFailed, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
-	case LeftOut, UnclaimedLeftOut:
-		m.Reason, m.Certain = WasLeftOut, step.Input == LeftOut && !ms.net.IsGuess(c) && !saysNothing(message)
-	case WriteUnanswered:
+	case life.LeftOut, life.UnclaimedLeftOut:
+		m.Reason, m.Certain = LeftOut, step.Input == life.LeftOut && !ms.net.IsGuess(c) && !life.SaysNothing(message)
+	case life.WriteUnanswered:
 		ms.explainSilence(&m, ms.set.Of(message))
-	case WriteAccepted:
+	case life.WriteAccepted:
 		view := ms.net.Sight.Of(message.Link.Upward(), message.Time, message.Time+ms.set.Timeout)
 		if !view.Hides() {
 			m.Reason = NoAnswer
 		}
 	}
 	// Without indications, nothing is known of any cell behind a relay that accepts.
-	if c.Ownership != network.Relayed || m.Warning.Indicated || m.Reason != NotCaptured && step.Input != WriteAccepted {
+	if c.Ownership != network.Relayed || m.Warning.Indicated || m.Reason != NotCaptured && step.Input != life.WriteAccepted {
 		ms.add(m)
 	}
 }
@@ -185,11 +191,6 @@ func (ms *misses) isRetried(m *network.Message, c *network.Cell) bool {
 	return m.Link.Cells == network.Relayed && slices.ContainsFunc(lists.LastFew(w.RoundsBetween(m.Hop(), m.At, ms.net.End())), func(r *exchange.Round) bool {
 		return r.Kind == decode.WriteRequest && r.Accepted() && (c == nil || ms.set.Covers(r.First(), c) != network.No)
 	})
-}
-
-// saysNothing knows a confirmation without the list that is optional on its protocol.
-func saysNothing(answer *network.Message) bool {
-	return answer.Link.ListOptional && answer.Lacks(decode.FieldList)
 }
 
 // missAt begins a miss from the time of the request behind a message.
@@ -207,13 +208,13 @@ func (ms *misses) explainSilence(m *Miss, x *exchange.Exchange) {
 	case silence == nil:
 		m.Reason = NoAnswer
 	case silence.Cut != nil:
-		m.Reason, m.Cut, m.Certain = CutOff, silence.Cut, true
+		m.Reason, m.Cut, m.Certain = LinkDown, silence.Cut, true
 	case !silence.View.Hides():
 		m.Reason, m.Certain = NoAnswer, silence.View.Quality == network.SawAll
 	}
 }
 
-func (ms *misses) addUnreached(all []Unreached) {
+func (ms *misses) addUnreached(all []life.Unreached) {
 	for _, u := range all {
 		if u.Round.Kind != decode.WriteRequest {
 			continue
@@ -222,9 +223,9 @@ func (ms *misses) addUnreached(all []Unreached) {
 		m.Node, m.hop, m.Cut = u.Target, u.Target.Traits.Hop, u.Cut
 		switch {
 		case u.Cut != nil:
-			m.Reason, m.Certain = CutOff, u.Cut.IsCertain() && !(u.IsSideways() && u.Round.Scope.Everywhere())
-		case len(u.Up) > 0 && !u.View.Hides() && u.Tie != Untied:
-			m.Reason, m.Certain = NotAsked, u.View.Quality == network.SawAll && !u.IsSideways() && u.Tie == Tied
+			m.Reason, m.Certain = LinkDown, u.Cut.IsCertain() && !(u.IsSideways() && u.Round.Scope.Everywhere())
+		case len(u.Up) > 0 && !u.View.Hides() && u.Tie != life.Untied:
+			m.Reason, m.Certain = NotAsked, u.View.Quality == network.SawAll && !u.IsSideways() && u.Tie == life.Tied
 		}
 		ms.addNode(m, u.Round.Reached, u.Cells)
 	}

@@ -1,4 +1,4 @@
-package life
+package missed
 
 import (
 	"cmp"
@@ -7,12 +7,13 @@ import (
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 // addNodes takes the nodes that failed in an area where none of their cells was known.
-func (ms *misses) addNodes(facts *Facts) {
+func (ms *misses) addNodes(facts *life.Facts) {
 	add := func(m Miss, x *exchange.Exchange) {
 		s, n := x.Round.Reached, x.Node()
 		if x.Round.Kind != decode.WriteRequest || m.Warning == nil || x.Round.Test || ms.isRetried(m.Message, nil) {
@@ -34,14 +35,14 @@ func (ms *misses) addNodes(facts *Facts) {
 	for _, short := range facts.Shortfalls {
 		if len(short.Cells) == 0 && short.InArea != network.No {
 			m := ms.missAt(short.Answer, short.Round.Warning)
-			m.Reason, m.Certain = WasLeftOut, !saysNothing(short.Answer)
+			m.Reason, m.Certain = LeftOut, !life.SaysNothing(short.Answer)
 			add(m, short.Exchange)
 		}
 	}
 	for _, refusal := range slices.SortedFunc(maps.Keys(facts.Refusals), func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) }) {
 		if len(facts.Refusals[refusal]) == 0 {
 			m := ms.missAt(refusal, ms.set.WarningOf(refusal))
-			m.Reason, m.Certain = WasRefused, true
+			m.Reason, m.Certain = Refused, true
 			add(m, ms.set.Of(refusal))
 		}
 	}
@@ -50,10 +51,10 @@ func (ms *misses) addNodes(facts *Facts) {
 	}
 }
 
-func (ms *misses) addEmptyNodes(empty EmptyNodes) {
+func (ms *misses) addEmptyNodes(empty life.EmptyNodes) {
 	indication := empty.Indication
 	m := ms.missAt(indication, ms.set.WarningOf(indication))
-	m.Reason, m.Certain = WasLeftOut, true
+	m.Reason, m.Certain = LeftOut, true
 	if len(indication.EmptyNodes)+len(empty.Cells) == 0 {
 		ms.add(m)
 	}
@@ -98,7 +99,7 @@ func (ms *misses) dropKnownNodes() {
 		known[missKey{warning: w, node: cmp.Or(c.Owner, c.Reporter)}] = true
 	}
 	for l := range ms.All() {
-		if l.EverOnAir() || l.State == Cancelled {
+		if l.EverOnAir() || l.State == life.Cancelled {
 			note(ms.Cell(l), ms.Warning(l))
 		}
 	}

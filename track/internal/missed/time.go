@@ -1,4 +1,4 @@
-package life
+package missed
 
 import (
 	"cmp"
@@ -6,16 +6,17 @@ import (
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
+	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 	"github.com/pwsdump/pwsdump/track/internal/network"
 )
 
 // addOutages gives one miss to each cell that was on air and then was not, with its outages summed.
-func (ms *misses) addOutages(facts *Facts) {
-	for _, s := range [...]*Store{ms.joined.lives, ms.joined.patches} {
-		var struck []*Lifecycle
-		steps := map[*Lifecycle][]*Step{}
-		for _, l := range s.stepsWhere(isOutage) {
+func (ms *misses) addOutages(facts *life.Facts) {
+	for _, s := range ms.joined.Stores() {
+		var struck []*life.Lifecycle
+		steps := map[*life.Lifecycle][]*life.Step{}
+		for _, l := range s.StepsWhere(isOutage) {
 			if _, known := steps[l]; !known && l.EverOnAir() && ms.decides(s, l) {
 				steps[l] = nil
 				struck = append(struck, l)
@@ -35,22 +36,22 @@ func (ms *misses) addOutages(facts *Facts) {
 	}
 }
 
-func isOutage(step *Step) bool {
-	return step.Event == EventFailed || step.Event == EventLost || step.Input == ListedInReset || step.Event == EventUnconfirmed && step.Input == NotHeld
+func isOutage(step *life.Step) bool {
+	return step.Event == life.EventFailed || step.Event == life.EventLost || step.Input == life.ListedInReset || step.Event == life.EventUnconfirmed && step.Input == life.NotHeld
 }
 
-func (ms *misses) decides(s *Store, l *Lifecycle) bool {
-	_, joined := ms.joined.find(s.Cell(l).ID, s.Warning(l))
+func (ms *misses) decides(s *life.Store, l *life.Lifecycle) bool {
+	_, joined := ms.joined.Find(s.Cell(l).ID, s.Warning(l))
 	return joined == l
 }
 
-func (ms *misses) addOutage(s *Store, l *Lifecycle, steps []*Step, facts *Facts) {
+func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step, facts *life.Facts) {
 	c, w := s.Cell(l), s.Warning(l)
 	m := Miss{Warning: w, Cell: c, Node: ms.net.Holder(c), Reason: Outage, Certain: true}
 	if c.Ownership == network.Relayed {
 		m.Node = ms.net.BaseStation(c.ID)
 	}
-	var began *Step
+	var began *life.Step
 	var finish int64
 	end := func(until int64, closing *network.Message) {
 		if over := ms.endOf(w, ms.Find(c, w), began.At, finish); over != 0 && (until == 0 || over < until) {
@@ -65,38 +66,38 @@ func (ms *misses) addOutage(s *Store, l *Lifecycle, steps []*Step, facts *Facts)
 		// A hole may hide an earlier reload.
 		reloaded := closing != nil && closing.RequestKind() == decode.WriteRequest && ms.set.WarningOf(closing) == w
 		hidden := !reloaded && ms.net.Sight.Around(report.Lower(), false, began.At, last).Hides()
-		m.Certain = m.Certain && !hidden && !facts.LossIsUnproven(report) && began.Input != NotHeld
+		m.Certain = m.Certain && !hidden && !facts.LossIsUnproven(report) && began.Input != life.NotHeld
 		began = nil
 	}
 	onAir, heard := false, int64(0)
 	for _, step := range steps {
 		message := ms.net.Message(step.Message)
 		switch {
-		case isOutage(step) && (onAir || began == nil && step.Input == ListedWhileFailed):
+		case isOutage(step) && (onAir || began == nil && step.Input == life.ListedWhileFailed):
 			began, onAir = new(*step), false
-			if step.Input == NotHeld { // it ended unseen
+			if step.Input == life.NotHeld { // it ended unseen
 				began.At = heard
 			}
-			if step.Input == ListedWhileFailed && m.Message == nil {
-				m.Failure = facts.confirmedDespite[l]
+			if step.Input == life.ListedWhileFailed && m.Message == nil {
+				m.Failure = facts.ConfirmedDespite[l]
 			}
-		case step.Event == EventStarted, step.Event == EventReloaded:
+		case step.Event == life.EventStarted, step.Event == life.EventReloaded:
 			if began != nil {
 				end(step.At, message)
 			}
-			onAir, heard, finish = true, step.At, ms.finishOf(ms.set.Of(message), step.At)
-		case step.Event == EventContinued:
+			onAir, heard, finish = true, step.At, ms.FinishFrom(ms.set.Of(message), step.At)
+		case step.Event == life.EventContinued:
 			heard = step.At
-		case step.Input == ListedInReset: // which is no cancel
-		case step.Event == EventCancelled, step.Event == EventReplaced, step.Event == EventFinished:
-			if began != nil && began.Input != ListedInReset {
+		case step.Input == life.ListedInReset: // which is no cancel
+		case step.Event == life.EventCancelled, step.Event == life.EventReplaced, step.Event == life.EventFinished:
+			if began != nil && began.Input != life.ListedInReset {
 				end(step.At, message)
 			}
 			began, onAir = nil, false
 		}
 	}
 	// Only a new write shows that what a RESET stopped was still due.
-	if began != nil && began.Input != ListedInReset {
+	if began != nil && began.Input != life.ListedInReset {
 		end(0, nil)
 	}
 	if m.Message != nil {
@@ -106,7 +107,7 @@ func (ms *misses) addOutage(s *Store, l *Lifecycle, steps []*Step, facts *Facts)
 
 // close says for how long the warning ran without the cell.
 func (ms *misses) close(m *Miss) {
-	var l *Lifecycle
+	var l *life.Lifecycle
 	if m.Cell != nil {
 		l = ms.Find(m.Cell, m.Warning)
 	}
@@ -119,7 +120,7 @@ func (ms *misses) close(m *Miss) {
 }
 
 // endOf is when a warning was no longer due in a cell, or 0. The lifecycle may be nil.
-func (ms *misses) endOf(w *exchange.Warning, l *Lifecycle, since, finish int64) (end int64) {
+func (ms *misses) endOf(w *exchange.Warning, l *life.Lifecycle, since, finish int64) (end int64) {
 	consider := func(at int64) {
 		if at != 0 && at >= since && at <= ms.net.End() && (end == 0 || at < end) {
 			end = at
@@ -130,11 +131,8 @@ func (ms *misses) endOf(w *exchange.Warning, l *Lifecycle, since, finish int64) 
 	if l == nil {
 		return end
 	}
-	state := ms.state(ms.Cell(l))
-	for _, ref := range [...]network.Ref{l.cancel, state.cancelAll, state.overwritten} {
-		if ref != 0 && ms.set.WarningOf(ms.net.Message(ref)) != w || ref != 0 && ref != state.overwritten {
-			consider(ms.net.Message(ref).At)
-		}
+	for _, m := range ms.Enders(l) {
+		consider(m.At)
 	}
 	return end
 }
