@@ -71,6 +71,10 @@ func TestWhoWasNotWarned(t *testing.T) {
 			s.Stop(storm, s.all, s.all)
 		}},
 		{"no indications", "", on{sbcap}, func(s *scene) { s.ask(s.write(flood, s.all), flood) }},
+		{"only in the inventory", "not-captured? 1", on{sbcap}, func(s *scene) {
+			s.options.Inventory = []track.InventoryCell{{Cell: s.Cells(9).Cells[0], TAC: 7, HasTAC: true}}
+			s.Start(flood, s.Tracking(7), s.all.And(s.Tracking(7)))
+		}},
 		{"never indicated", "no-answer? 1", on{sbcap}, func(s *scene) { s.Start(flood, s.all, s.two) }},
 		{"not asked", "not-asked? node 1", core, func(s *scene) { s.neighbour(); s.Start(flood, s.Tracking(7), s.all) }},
 		{"link down", "link-down 2", core, func(s *scene) {

@@ -152,7 +152,7 @@ func (ms *misses) addCells() {
 
 func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 	c, message := ms.Cell(l), ms.net.Message(step.Message)
-	if step.Input != life.WriteAccepted && ms.isRetried(message, c) {
+	if (step.Event == life.EventNotStarted || step.Input == life.WriteUnanswered) && ms.isRetried(message, c) {
 		return
 	}
 	m := ms.missAt(message, ms.Warning(l))
@@ -188,7 +188,7 @@ func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 // same. The cell is nil for any.
 func (ms *misses) isRetried(m *network.Message, c *network.Cell) bool {
 	w := ms.set.WarningOf(m)
-	return m.Link.Cells == network.Relayed && slices.ContainsFunc(lists.LastFew(w.RoundsBetween(m.Hop(), m.At, ms.net.End())), func(r *exchange.Round) bool {
+	return m.Link.Cells == network.Relayed && slices.ContainsFunc(lists.LastFew(w.RoundsBetween(m.Hop(), m.At+1, ms.net.End())), func(r *exchange.Round) bool {
 		return r.Kind == decode.WriteRequest && r.Accepted() && (c == nil || ms.set.Covers(r.First(), c) != network.No)
 	})
 }
