@@ -10,10 +10,11 @@ import (
 // octets. TestTheFootprintForeseesTheAnalysis holds them against the workloads.
 const (
 	costOfMessage = 120
-	costOfRequest = 800 // that is unlike the one before, and may be a warning of its own
+	costOfRequest = 800 // that is unlike all before, and may be a warning of its own
 	costOfLink    = 800
 	costOfCell    = 25  // in one message: its events, and its share of a lifecycle
-	costOfSilence = 100 // for each cell of a request without an answer
+	costOfSilence = 500 // for each cell of a request without an answer
+	costOfMiss    = 500 // for each cell in a warning's area whose node is not asked
 	costOfDefect  = 500
 )
 
@@ -42,12 +43,17 @@ func (c outputCost) of(footprint int64) int64 { return c.fixed + min(c.factor*fo
 
 // footprint foresees that need while the messages are read, since the analysis
 // comes only after them. A short request can cost much: it is for every cell that
-// its node is known to have.
+// its node is known to have, and a miss for those of the nodes that never get it.
 type footprint struct {
 	octets int64
 	links  []linkSize // by capture.PDU.Link
-	// A request often follows its twin.
-	lastRequest *decode.Body
+	// requests has the distinct ones, and unasked the cells that they have not reached.
+	requests    map[*decode.Body]bool
+	lastRequest *decode.Body // as a request often follows its twin
+	unasked     int64
+	// The cells that radio nodes have named, in all and by their first area.
+	cells  int64
+	byArea map[decode.Area]int64
 }
 
 type linkSize struct {
@@ -57,37 +63,74 @@ type linkSize struct {
 	silence  int64 // what they cost if they stay so
 }
 
+func newFootprint() footprint {
+	return footprint{requests: map[*decode.Body]bool{}, byArea: map[decode.Area]int64{}}
+}
+
 func (f *footprint) add(m decode.Message, linkNumber int32) {
 	for int(linkNumber) >= len(f.links) {
 		f.links = append(f.links, linkSize{})
 		f.octets += costOfLink
 	}
 	link := &f.links[linkNumber]
-	cells := int64(len(m.Cells) + len(m.Areas))
+	f.octets += costOfMessage + int64(len(m.Defects))*costOfDefect
 	switch m.Kind {
 	case decode.WriteRequest, decode.CancelRequest:
-		if m.Body == f.lastRequest {
-			cells = 0 // one list to many nodes counts once
-		} else {
-			f.octets += costOfRequest
-		}
-		f.lastRequest = m.Body
-		covered := link.cellsOf(m)
-		cells += covered
-		link.open, link.silence = link.open+1, link.silence+covered*costOfSilence
-		f.octets += covered * costOfSilence
+		f.addRequest(m, link)
 	case decode.Restart, decode.Failure:
-		cells *= 1 + int64(link.warnings)
+		f.octets += int64(len(m.Cells)) * (1 + int64(link.warnings)) * costOfCell
 	default:
-		if link.open > 0 {
-			answered := link.silence / int64(link.open)
-			link.open, link.silence, f.octets = link.open-1, link.silence-answered, f.octets-answered
-		}
-		if m.Protocol != decode.SBcAP && m.Protocol != decode.N50 {
-			link.cells = max(link.cells, int32(len(m.Cells)))
-		}
+		f.addReport(m, link)
 	}
-	f.octets += costOfMessage + cells*costOfCell + int64(len(m.Defects))*costOfDefect
+}
+
+func (f *footprint) addRequest(m decode.Message, link *linkSize) {
+	covered, unasked := link.cellsOf(m), f.unasked
+	if m.Body != f.lastRequest && !f.requests[m.Body] {
+		f.requests[m.Body] = true
+		f.octets += costOfRequest + int64(len(m.Cells)+len(m.Areas))*costOfCell
+		unasked += f.cellsDue(m)
+	}
+	if m.Kind == decode.WriteRequest {
+		unasked = max(0, unasked-covered)
+	}
+	f.octets += covered*(costOfCell+costOfSilence) + (unasked-f.unasked)*costOfMiss
+	f.lastRequest, f.unasked = m.Body, unasked
+	link.open++
+	link.silence += covered * costOfSilence
+}
+
+// cellsDue counts the known cells in the area of a write that names no cells.
+func (f *footprint) cellsDue(m decode.Message) (cells int64) {
+	if m.Kind != decode.WriteRequest || len(m.Cells) > 0 || m.Protocol != decode.S1AP && m.Protocol != decode.NGAP {
+		return 0
+	}
+	if len(m.Areas) == 0 {
+		return f.cells
+	}
+	for _, area := range m.Areas {
+		cells += f.byArea[area]
+	}
+	return cells
+}
+
+func (f *footprint) addReport(m decode.Message, link *linkSize) {
+	f.octets += int64(len(m.Cells)+len(m.Areas)) * costOfCell
+	if link.open > 0 {
+		answered := link.silence / int64(link.open)
+		link.open--
+		link.silence -= answered
+		f.octets -= answered
+	}
+	more := int64(len(m.Cells)) - int64(link.cells)
+	if more <= 0 || m.Protocol == decode.SBcAP || m.Protocol == decode.N50 {
+		return
+	}
+	link.cells = int32(len(m.Cells))
+	f.cells += more
+	if len(m.Areas) > 0 {
+		f.byArea[m.Areas[0]] += more
+	}
 }
 
 // cellsOf counts the lifecycles that a request may touch.

@@ -63,7 +63,7 @@ func (s *settings) findLimit() memory.Limit {
 }
 
 func newGuard(limit memory.Limit, output outputCost, stop context.CancelFunc) *guard {
-	g := &guard{limit: limit, output: output, stop: stop, allowance: math.MaxInt64}
+	g := &guard{limit: limit, footprint: newFootprint(), output: output, stop: stop, allowance: math.MaxInt64}
 	if allowance, err := strconv.ParseInt(os.Getenv(allowanceVariable), 10, 64); err == nil {
 		g.allowance = allowance
 	}

@@ -53,13 +53,42 @@ func TestAnAnalysisThatOutgrowsItsPlanStartsAgain(t *testing.T) {
 		fmt.Fprintf(list, "lte:001-01-%05x%02x,7\n", 411, cell)
 	}
 	enb.Send(enb.Setup("Church", 7, synth.None))
-	for n := range uint16(8000) {
+	for n := range uint16(4000) {
 		enb.Send(enb.Write(synth.Flood.But(func(a *synth.Alert) { a.Serial = n }), synth.None))
 	}
 	t.Chdir(t.TempDir())
 	must(0, os.WriteFile("cells.csv", list.Bytes(), 0o666))
-	out := limited(t, `pwsdump --max-memory 80M --cells cells.csv -o out.txt "$0" && ls -A && head out.txt`, testenv.Temp(t, "a.pcap", c.Bytes()))
-	if !strings.Contains(out, " cells.csv out.txt ") || strings.Contains(out, ".pwsdump-") || strings.Count(out, "Partial: ") != 2 {
-		t.Error(out)
+	path := testenv.Temp(t, "a.pcap", c.Bytes())
+	for _, start := range []string{"pwsdump --max-memory 80M", "ulimit -d 170000; pwsdump"} {
+		out := limited(t, start+` --cells cells.csv -o out.txt "$0" && ls -A && head out.txt`, path)
+		if !strings.Contains(out, " cells.csv out.txt ") || strings.Contains(out, ".pwsdump-") || strings.Count(out, "Partial: ") != 2 {
+			t.Error(start, out)
+		}
+	}
+	out := limited(t, `ulimit -d 170000; cat "$0" | pwsdump --cells cells.csv -; echo $?`, path)
+	if !strings.HasPrefix(out, "pwsdump: the analysis needs more than the memory limit") || !strings.HasSuffix(out, " 2") {
+		t.Errorf("from a pipe: %.500s", out)
+	}
+}
+
+func TestAChildUnderALimitIsLikeTheProgramItself(t *testing.T) {
+	path := testenv.Path(t, "testdata/pcaps/flood.pcap")
+	for _, line := range []string{
+		`pwsdump --fail-on error "$0"; echo $?`, `pwsdump nothing.pcap; echo $?`, `pwsdump -o /dev/stderr "$0"`, `pwsdump -o /dev/fd/3 "$0" 3>&1`,
+		`pwsdump - <"$0"`, `pwsdump --view timeline "$0" | head -1`,
+	} {
+		if got, want := limited(t, "ulimit -d 500000; "+line, path), limited(t, line, path); got != want {
+			t.Errorf("%s: got %.300q, want %.300q", line, got, want)
+		}
+	}
+	command := child(t, "sh", "-c", "ulimit -d 500000; exec pwsdump --view messages - 2>&1")
+	in, out := must(command.StdinPipe()), must(command.StdoutPipe())
+	start(t, command)
+	must(in.Write(synth.Sample().Bytes()))
+	awaitText(t, out, "Setup")
+	must(0, command.Process.Signal(os.Interrupt))
+	awaitText(t, out, "pwsdump: interrupted")
+	if err := command.Wait(); err != nil {
+		t.Error(err)
 	}
 }

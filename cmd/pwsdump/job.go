@@ -30,7 +30,7 @@ type job struct {
 	tracker track.Tracker
 	guard   *guard
 	heap    *heap
-	outputs outputs
+	retry   retry
 
 	messages int
 	stream   *render.Stream
@@ -38,6 +38,11 @@ type job struct {
 }
 
 func (j *job) run(ctx context.Context) (code int, err error) {
+	if j.ownsMemory {
+		if code, supervised := j.supervise(); supervised {
+			return code, nil
+		}
+	}
 	if err := cmp.Or(j.findInputs(), j.checkTargets()); err != nil {
 		return 0, err
 	}
@@ -45,7 +50,8 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	defer stop()
 	j.guard = newGuard(j.findLimit(), j.outputCost(), stop)
 	if j.ownsMemory {
-		size, _ := j.inputSize()
+		size, allFiles := j.inputSize()
+		j.retry.final = !allFiles || slices.Contains(j.paths, "-")
 		j.heap = newHeap(j.guard.share(shareToCollect), size, len(j.inputs))
 		defer j.watch()()
 	}
@@ -62,6 +68,7 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	}
 	const usualTimeout = 10 * time.Second
 	j.guard.conclude(summary, cmp.Or(j.analysis.Timeout, usualTimeout))
+	j.retry.follow(j.guard)
 	summary.Unread = slices.Concat(j.ignored, summary.Unread)
 	report, err := j.analyse(summary)
 	if err != nil {

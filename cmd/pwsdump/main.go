@@ -64,7 +64,9 @@ func run(ctx context.Context, args []string, c console, p process) int {
 	case s.informs():
 		err = inform(s, c)
 	default:
-		code, err = (&job{settings: s, console: c, process: p}).run(ctx)
+		j := &job{settings: s, console: c, process: p}
+		code, err = j.run(ctx)
+		c = j.console
 	}
 	if err != nil && !isClosedPipe(err) {
 		c.note("%v", err)

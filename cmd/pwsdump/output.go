@@ -73,7 +73,7 @@ func shellWords(words []string) string {
 // writeOutputs writes the evidence first, as the report can be made from it again.
 func (j *job) writeOutputs(report *track.Report) error {
 	if j.evidence != "" {
-		err := j.writeTo(j.evidence, func(w io.Writer) error { return j.writeEvidence(j.outputs.noting(w), report) })
+		err := j.writeTo(j.evidence, func(w io.Writer) error { return j.writeEvidence(j.retry.noting(w), report) })
 		if err != nil && !isClosedPipe(err) {
 			return err
 		}
@@ -84,7 +84,7 @@ func (j *job) writeOutputs(report *track.Report) error {
 	case !j.writesReport():
 		return nil
 	}
-	return j.writeTo(j.output, func(w io.Writer) error { return render.Write(j.outputs.noting(w), report, j.styled(w)) })
+	return j.writeTo(j.output, func(w io.Writer) error { return render.Write(j.retry.noting(w), report, j.styled(w)) })
 }
 
 func (j *job) writesReport() bool { return j.output != "" || j.evidence != standardOutput }

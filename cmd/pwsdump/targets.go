@@ -196,8 +196,7 @@ func (j *job) writeFile(path string, write func(io.Writer) error) error {
 		return err
 	}
 	defer file.Discard()
-	j.outputs.drafting(file)
-	defer j.outputs.drafting(nil)
+	defer j.retry.drafting(file)()
 	interrupts, done := make(chan os.Signal, 1), make(chan struct{})
 	signal.Notify(interrupts, os.Interrupt, syscall.SIGTERM)
 	defer signal.Stop(interrupts)
