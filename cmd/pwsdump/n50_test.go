@@ -85,12 +85,16 @@ func checkPrivacy(t *testing.T, secrets []string, args ...string) {
 	}
 }
 
-func lifeIn(t *testing.T, style sbi.Style) (path string) {
+func lifeOn(style sbi.Style) *sbi.Tap {
 	var tap sbi.Tap
 	down, up := tap.Open(sbi.CBCF+":50001", sbi.AMF+":8080", style), tap.Open(sbi.AMF+":50001", sbi.CBCF+":8080", style)
 	tellLife(down.Exchange, up.Exchange)
 	tap.Wait(time.Minute)
-	return testenv.Temp(t, "life.pcap", tap.Pcap())
+	return &tap
+}
+
+func lifeIn(t *testing.T, style sbi.Style) (path string) {
+	return testenv.Temp(t, "life.pcap", lifeOn(style).Pcap())
 }
 
 func TestWiresharkDissectsN50Evidence(t *testing.T) {
@@ -193,5 +197,35 @@ func TestAKeyLogIsChecked(t *testing.T) {
 		if code != exitUsage || !strings.Contains(complaints.String(), want) || strings.Contains(complaints.String(), "bWFk") {
 			t.Errorf("exit %d: %s", code, &complaints)
 		}
+	}
+}
+
+func TestAMessageInTwoFilesCountsOnce(t *testing.T) {
+	original := lifeIn(t, sbi.Style{})
+	checkLife(t, original, lifeIn(t, sbi.Style{}))
+	checkLife(t, original, evidence(t, original))
+	checkLife(t, evidence(t, original), evidence(t, original))
+}
+
+func TestAConnectionSpansTheFilesOfARing(t *testing.T) {
+	var paths []string
+	for part := range slices.Chunk(lifeOn(sbi.Style{}).Segments, 7) {
+		paths = append(paths, testenv.Temp(t, "ring.pcap", sbi.Pcap(part)))
+	}
+	slices.Reverse(paths)
+	checkLife(t, paths...)
+}
+
+func TestSegmentsOfOneOctetAreRead(t *testing.T) {
+	gnb, a := synth.New().Link(synth.NGAP, 1, 5001), synth.Flood
+	pdu := gnb.Write(a, gnb.Cells(1)).Bytes()
+	for _, style := range []sbi.Style{{}, {HTTP1: true}} {
+		tap := sbi.Tap{MSS: 1}
+		for _, c := range []*sbi.Conn{tap.Open("[fd00::1]:1", "[fd00::2]:2", style), tap.Join("[fd00::1]:3", "[fd00::3]:2").HTTP(style)} {
+			c.Exchange(sbi.Transfer(pdu, a.ID, a.Serial), sbi.Accepted(pdu, a.ID, a.Serial))
+		}
+		path := testenv.Temp(t, "octets.pcap", tap.Pcap())
+		expect(t, row{"pdus": row{"n50": 4.0}}, analyse(t, path).Captures[0])
+		sameOutcome(t, outcome(t, evidence(t, path)), outcome(t, path))
 	}
 }

@@ -110,8 +110,8 @@ const (
 	http2
 )
 
-// NewConn returns a reader that calls take for each wanted message.
-func (s *Site) NewConn(take func(*Message)) *Conn { return &Conn{site: s, take: take} }
+// Open prepares a zero Conn, which will call take for each wanted message.
+func (c *Conn) Open(site *Site, take func(*Message)) { c.site, c.take = site, take }
 
 // Begins reports whether Write can make sense of data, at an unknown place in a
 // stream. Unless it may search, it looks only at the start.

@@ -29,7 +29,7 @@ var service = &web.Service{Headers: []string{"x-shown"}, Hinted: hinted, Wanted:
 // reading is a connection that is fed from a tap, and what it has handed on.
 type reading struct {
 	tap      sbi.Tap
-	conn     *Conn
+	conn     Conn
 	stamp    link.Stamp
 	messages []Message
 	// missing makes holes of what is sent; unseen leaves it out without a trace.
@@ -40,7 +40,7 @@ const client, server = "10.0.0.1:50001", "10.0.0.2:8080"
 
 func newReading(mss int) *reading {
 	r := &reading{stamp: link.Stamp{File: &tally.File{}}}
-	r.conn = NewSite(service).NewConn(func(m *Message) {
+	r.conn.Open(NewSite(service), func(m *Message) {
 		m.Body = bytes.Clone(m.Body)
 		r.messages = append(r.messages, *m)
 	})

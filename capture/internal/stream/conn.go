@@ -24,12 +24,31 @@ type conn struct {
 	// peer and paths are set once it has carried a PDU.
 	peer  *peer
 	paths *[2]link.Path
-	// pdus counts the PDUs of each side.
-	pdus [2]int
+	use
 	// decrypted is set once any of its TLS was read.
 	decrypted bool
+
+	// What tls and content may point to lies here, and is reused with the rest: where
+	// each packet opens a connection, allocating took half of the time.
+	records  tls.Conn
+	messages http.Conn
+}
+
+// use is what a connection was used for.
+type use struct {
+	pdus [2]int // by sender
 	// unanswered is set if it ended before the answer to a wanted request.
 	unanswered bool
+}
+
+func (r *Reader) newConn(t *tcp.Conn, at *link.Stamp) *conn {
+	c := r.spare
+	if c == nil {
+		c = &conn{}
+	}
+	r.spare, t.State = nil, c
+	c.reader, c.tcp, c.at = r, t, at
+	return c
 }
 
 // content reads what a connection carries.
@@ -57,10 +76,10 @@ func (r *Reader) recognise(t *tcp.Conn, piece *tcp.Piece) *conn {
 			return nil
 		}
 	}
-	c := &conn{reader: r, tcp: t, at: piece.Stamp}
-	t.State = c
+	c := r.newConn(t, piece.Stamp)
 	if encrypted {
-		c.tls = r.tls.NewConn(c)
+		c.tls = &c.records
+		c.tls.Open(&r.tls, c)
 	} else {
 		c.open(protocol)
 	}
@@ -122,7 +141,8 @@ func (c *conn) open(p *pdu.Protocol) {
 		c.join()
 		return
 	}
-	messages := c.reader.http.NewConn(c.takeMessage)
+	messages := &c.messages
+	messages.Open(c.reader.http, c.takeMessage)
 	messages.Evidence = c.tcp.Scope != 0
 	if c.tls != nil {
 		messages.Carriage = web.TLS

@@ -97,7 +97,7 @@ func countLosses(t *tcp.Conn) {
 // remember adds the facts of a connection that has ended to its link, if it has one.
 func (r *Reader) remember(t *tcp.Conn, c *conn) {
 	if c != nil && c.peer != nil {
-		c.peer.add(t, c, c.protocol)
+		c.peer.add(t, &c.use, c.protocol)
 		return
 	}
 	if c == nil && (t.Client < 0 || !t.Established && !r.peers.ports[serverPort(t)]) {
@@ -106,7 +106,7 @@ func (r *Reader) remember(t *tcp.Conn, c *conn) {
 	named := r.framedOn(serverPort(t))
 	if named != nil && c == nil {
 		if len(r.peers.all) < maxSilentPeers || r.peers.byKey[keyOf(t, named)] != nil {
-			r.peers.find(t, named).add(t, &conn{}, named)
+			r.peers.find(t, named).add(t, &use{}, named)
 		}
 		return
 	}
@@ -127,7 +127,7 @@ func (p *peer) outlive(t *tcp.Conn) {
 	}
 }
 
-func (p *peer) add(t *tcp.Conn, c *conn, protocol *pdu.Protocol) {
+func (p *peer) add(t *tcp.Conn, c *use, protocol *pdu.Protocol) {
 	p.outlive(t)
 	p.tell(t, true)
 	p.live(t)

@@ -22,6 +22,7 @@ type Reader struct {
 	tls       tls.Site
 	peers     peers
 	copies    copies
+	spare     *conn
 }
 
 // NewReader returns a reader that decrypts what keys has the secrets for.
@@ -66,9 +67,7 @@ func (r *Reader) Packet(d *packet.Datagram) tally.Reason {
 func (r *Reader) openLabelled(t *tcp.Conn, label string) {
 	for _, p := range r.protocols {
 		if p.Name == label && (p.Framing != nil || p.HTTP != nil) {
-			c := &conn{reader: r, tcp: t, at: &t.Last}
-			t.State = c
-			c.open(p)
+			r.newConn(t, &t.Last).open(p)
 		}
 	}
 }
@@ -127,6 +126,10 @@ func (h *handler) End(t *tcp.Conn) {
 	if t.Scope == 0 {
 		countLosses(t)
 		r.remember(t, c)
+	}
+	if c != nil {
+		*c = conn{}
+		r.spare = c
 	}
 }
 

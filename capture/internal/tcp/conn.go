@@ -69,7 +69,8 @@ func (c *Conn) start(at *link.Stamp) {
 // isAlive reports whether more has come of a connection than of a probe.
 func (c *Conn) isAlive() bool {
 	answered := c.Established && c.Ways[0].Seen && c.Ways[1].Seen && !c.Reset
-	return !c.ended && (c.State != nil || answered || c.ways[0].silence.tries > 1 || c.ways[1].silence.tries > 1)
+	read := c.State != nil && (c.kept || c.Last != c.First)
+	return !c.ended && (read || answered || c.ways[0].silence.tries > 1 || c.ways[1].silence.tries > 1)
 }
 
 // FromStart reports whether one side's stream begins with its first octet.

@@ -68,8 +68,8 @@ type way struct {
 	sent, read bool
 }
 
-// NewConn returns a reader for one connection.
-func (s *Site) NewConn(to Receiver) *Conn { return &Conn{site: s, to: to} }
+// Open prepares a zero Conn.
+func (c *Conn) Open(site *Site, to Receiver) { c.site, c.to = site, to }
 
 // Begins reports whether data starts as a record does.
 func Begins(data []byte) bool {

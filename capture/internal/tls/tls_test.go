@@ -48,7 +48,8 @@ func connect(t testing.TB, suite uint16) (*Conn, *received) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c := site.NewConn(r)
+	c := &Conn{}
+	c.Open(site, r)
 	c.Write(0, helloRecord(1, 0))
 	c.Write(1, helloRecord(2, suite))
 	return c, r

@@ -12,15 +12,18 @@ import (
 // Even a member that may be shown can quote what may not, as the detail of a
 // refusal may quote the token. These are the identities of TS 29.571 §5.3.2,
 // tokens (RFC 6750, RFC 7519), and the parts of a URI that hold credentials.
-var private = regexp.MustCompile(`(?i:\b(?:imsi|suci|nai|msisdn|extid|imei|imeisv|5g-guti)-|\b(?:bearer|basic) +|token[=:] *)([\w.@+=~-]+)` +
-	`|\b(eyJ[\w.-]{8,})|://([^\s/"@\\]+)@|/[\w.~-]*\?([^\s"\\]+)`)
-
-// hints are what private cannot match without. Looking for them is far quicker.
-var hints = []string{"-", " ", "=", "eyJ", "@", "?", "oken:"}
+var (
+	identities = []string{"imsi-", "suci-", "nai-", "msisdn-", "extid-", "imei-", "imeisv-", "5g-guti-"}
+	private    = regexp.MustCompile(`(?i:\b(?:` + strings.Join(identities, "|") + `)|\b(?:bearer|basic) +|token[=:] *)([\w.@+=~-]+)` +
+		`|\b(eyJ[\w.-]{8,})|://([^\s/"@\\]+)@|/[\w.~-]*\?([^\s"\\]+)`)
+	// hints are what private cannot match without. Looking for them is far quicker.
+	hints = append([]string{"bearer ", "basic ", "token", "eyj", "@", "?"}, identities...)
+)
 
 // scrub overwrites what is private in a text, and keeps its length.
 func scrub(text []byte) {
-	if !slices.ContainsFunc(hints, func(hint string) bool { return bytes.Contains(text, []byte(hint)) }) {
+	lower := strings.ToLower(string(text))
+	if !slices.ContainsFunc(hints, func(hint string) bool { return strings.Contains(lower, hint) }) {
 		return
 	}
 	for _, match := range private.FindAllSubmatchIndex(text, -1) {
