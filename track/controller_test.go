@@ -336,7 +336,7 @@ func TestWhoAControllerDidNotWarn(t *testing.T) {
 		"confirmed while failed": {on{cbsp}, func(s *scene, c synth.Controller) {
 			s.Send(c.Failure(s.one))
 			s.Start(flood, s.all, s.all)
-		}, "cell-failed 2 broadcast not operational"},
+		}, "outage 2 broadcast not operational"},
 		"confirmed while failed, and started late": {on{cbsp}, func(s *scene, c synth.Controller) {
 			s.Send(c.Failure(s.one))
 			s.Start(flood, s.all, s.all)

@@ -15,9 +15,12 @@ import (
 type Missed struct {
 	WarningID
 	Cell, Node, NodeName string
-	// Reason is one of refused, left-out, link-down, not-asked, no-answer,
-	// cell-failed, outage and not-captured.
+	// Reason is one of refused, left-out, link-down, not-asked, no-answer, outage
+	// and not-captured.
 	Reason string
+	// NeverOnAir marks the outage of a cell that a controller confirmed while it
+	// was failed, and that did not come back.
+	NeverOnAir bool
 	// Cause is the one that the node gave, if any.
 	Cause string
 	// Until is zero if it lasts to the end of the capture, up to which Duration then counts.
@@ -49,7 +52,7 @@ func (r *Report) Missed() iter.Seq[*Missed] {
 func (a *analysis) missedRow(m *missed.Miss) Missed {
 	row := Missed{
 		WarningID: idOf(m.Warning), Node: m.Node.Label(), Reason: m.Reason.String(), Certain: m.Certain,
-		Since: timeOf(m.Since), Duration: time.Duration(m.Duration),
+		Since: timeOf(m.Since), Duration: time.Duration(m.Duration), NeverOnAir: m.NeverOnAir,
 	}
 	if m.Cell != nil {
 		row.Cell = a.cellNameIn(m.Cell, m.Warning)

@@ -55,6 +55,13 @@ func TestARealBSC(t *testing.T) {
 	})
 }
 
+func TestACellThatWasFailedThroughoutWasNotWarned(t *testing.T) {
+	report := pwsdump(t, testenv.Path(t, "testdata/pcaps/osmo-bsc/write-while-down.pcap"))
+	if !strings.Contains(report, "Not warned: gsm:262-01-0001-0066 (out of service") {
+		t.Error(report)
+	}
+}
+
 func TestEvidenceOfARealBSCGivesTheSameAnalysis(t *testing.T) {
 	eachRecording(t, func(t *testing.T, path, _ string) {
 		want := outcome(t, path)

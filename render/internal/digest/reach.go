@@ -79,10 +79,13 @@ type Reason struct {
 // warning's area. It stands for the rule of that name.
 const OutsideRequest = "fence-not-covered"
 
+// outThroughout words an outage that interrupted nothing, as the cell never went on air.
+const outThroughout = "out-throughout"
+
 var reasons = []*Reason{
 	{"refused", NotWarned, "request refused", "The request was refused."},
 	{"left-out", NotWarned, "left out of the answer", "Its node answered the request without these cells."},
-	{"cell-failed", NotWarned, "out of service", "Its controller confirmed the request, but had reported these cells as failed."},
+	{outThroughout, NotWarned, "out of service", "Its controller confirmed the request, but had reported these cells as failed."},
 	{"link-down", NotWarned, "link down", "Its link was down, so the request could not reach it."},
 	{"not-asked", NotWarned, "never asked", "It was connected, and was sent no request."},
 	{OutsideRequest, NotWarned, "in the geo-fence but not in the request", "It lies inside the geo-fence, and the request left it out."},
@@ -95,8 +98,13 @@ func reasonRank(id string) int {
 	return slices.IndexFunc(reasons, func(r *Reason) bool { return r.ID == id })
 }
 
-// ReasonOf gives the words for a reason.
-func ReasonOf(id string) *Reason { return reasons[reasonRank(id)] }
+// ReasonOf gives the words for a row's reason.
+func ReasonOf(row *track.Missed) *Reason {
+	if row.NeverOnAir {
+		return reasons[reasonRank(outThroughout)]
+	}
+	return reasons[reasonRank(row.Reason)]
+}
 
 // Label heads what is said of a Miss.
 func (m *Miss) Label() string {
@@ -191,11 +199,11 @@ func falseFirst(a, b bool) int {
 
 func (r *Reach) miss(row *track.Missed) *Miss {
 	for _, m := range r.Misses {
-		if m.ID == row.Reason && m.Certain == row.Certain {
+		if m.Reason == ReasonOf(row) && m.Certain == row.Certain {
 			return m
 		}
 	}
-	m := &Miss{Reason: ReasonOf(row.Reason), Certain: row.Certain, Cause: row.Cause, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
+	m := &Miss{Reason: ReasonOf(row), Certain: row.Certain, Cause: row.Cause, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
 	r.Misses = append(r.Misses, m)
 	return m
 }

@@ -59,7 +59,7 @@ func (b *builder) gatherMisses() {
 	}
 	for m := range digest.Missed(b.Report) {
 		if m.Cell != "" {
-			b.misses[m.WarningID] = append(b.misses[m.WarningID], fate{m.Cell, m.Node, digest.ReasonOf(m.Reason).Outcome})
+			b.misses[m.WarningID] = append(b.misses[m.WarningID], fate{m.Cell, m.Node, digest.ReasonOf(m).Outcome})
 		}
 	}
 }

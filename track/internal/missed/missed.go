@@ -24,12 +24,11 @@ const (
 	LinkDown
 	LeftOut
 	Refused
-	CellFailed
 	Outage
 )
 
 func (r Reason) String() string {
-	return [...]string{"not-captured", "no-answer", "not-asked", "link-down", "left-out", "refused", "cell-failed", "outage"}[r]
+	return [...]string{"not-captured", "no-answer", "not-asked", "link-down", "left-out", "refused", "outage"}[r]
 }
 
 // Miss is a cell that a warning did not reach, or not all the time. It has no
@@ -43,7 +42,9 @@ type Miss struct {
 	Message, Closing *network.Message
 	// Failure had put the cell out of service, if a controller confirmed it all the same.
 	Failure *network.Message
-	Cut     *life.Cut
+	// NeverOnAir marks an outage in which such a cell stayed.
+	NeverOnAir bool
+	Cut        *life.Cut
 	// Until is 0 if it lasts to the end, up to which Duration then counts.
 	Since, Until, Duration int64
 	Reason                 Reason
@@ -167,7 +168,8 @@ func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 		m.Reason, m.Certain = Refused, !ms.net.IsGuess(c)
 	case life.ListedWhileFailed:
 		m.Failure = ms.facts.ConfirmedDespite[l]
-		m.Reason, m.Certain = CellFailed, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
+		m.NeverOnAir = true
+		m.Reason, m.Certain = Outage, !ms.net.Sight.Of(message.Link.Upward(), m.Failure.Time, ms.net.Sight.After(message)+message.Time).Hides()
 	case life.LeftOut, life.UnclaimedLeftOut:
 		m.Reason, m.Certain = LeftOut, step.Input == life.LeftOut && !ms.net.IsGuess(c) && !life.SaysNothing(message)
 	case life.WriteUnanswered:
