@@ -71,14 +71,8 @@ func (a *Association) Watched(t int64) (from, to int64, ok bool) {
 // and only once Read has returned.
 func (a *Association) History() *history.Link { return a.inner().History() }
 
-// Eventful reports whether its history has an outage, a gap or a blind way.
-func (a *Association) Eventful() bool {
-	if a.inner().Uneventful() {
-		return false
-	}
-	h := a.History()
-	return len(h.Outages)+len(h.Ways[0].Gaps)+len(h.Ways[1].Gaps) > 0 || h.Ways[0].Blind || h.Ways[1].Blind
-}
+// Eventful is that of its History, which for most links need not be built.
+func (a *Association) Eventful() bool { return !a.inner().Uneventful() && a.History().Eventful() }
 
 // ClosedBy reports whether the association was down by time t,
 // and never came back.

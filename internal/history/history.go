@@ -33,6 +33,11 @@ type Link struct {
 	Lossy bool
 }
 
+// Eventful reports whether it has an outage, a gap or a blind way.
+func (l *Link) Eventful() bool {
+	return len(l.Outages)+len(l.Ways[0].Gaps)+len(l.Ways[1].Gaps) > 0 || l.Ways[0].Blind || l.Ways[1].Blind
+}
+
 // Way is one direction of a link.
 type Way struct {
 	// Unheard is set if no packet of it was captured.

@@ -62,6 +62,11 @@ func ReadInputs(t testenv.Failer, inputs ...capture.Input) *Reading {
 	for _, a := range r.Troubled() {
 		list(a)
 	}
+	for _, a := range r.Links {
+		if a.Eventful() != a.History().Eventful() {
+			t.Fatal("Eventful contradicts the history: ", r.Story())
+		}
+	}
 	return r
 }
 

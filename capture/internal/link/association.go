@@ -13,17 +13,20 @@ type Association struct {
 	// joined is set if this turned out to be the other way of another. The
 	// goroutine that handles PDUs reads it too.
 	joined atomic.Pointer[Association]
-	sides  [2]*Direction
+	// Each acknowledgement reads these too, so they lie side by side for the cache.
+	sides [2]*Direction
+	pulse *pulse
+	epoch uint32
+	// acknowledged is set for a side whose packets the other has answered.
+	acknowledged [2]bool
+	// watchful is set once any packet may change the link's state.
+	watchful bool
+	listed   bool // as troubled
+
 	// heardBefore and last stand for the packets that sides no longer tell of.
 	heardBefore [2]int64
 	last        int64
 	first       Mark
-	epoch       uint32
-	// watchful is set once any packet may change the link's state.
-	watchful bool
-	listed   bool // as troubled
-	// acknowledged is set for a side whose packets the other has answered.
-	acknowledged [2]bool
 
 	// Protocol is the name of what it carries, once that is known.
 	Protocol string
@@ -31,7 +34,6 @@ type Association struct {
 	Number  int32
 	origin  *Direction
 	watches []*Watch
-	pulse   *pulse
 	record  *record
 }
 
