@@ -25,12 +25,12 @@ func TestMain(m *testing.M) { testenv.Seeded(m) }
 func story() *synth.Capture {
 	c := synth.New()
 	var links []*synth.Link
-	idle := func() { // as on real links, which are never silent for long
-		for range 15 {
+	idle := func() { // a longer silence between two files would leave a doubt
+		for range 80 {
 			for _, l := range links {
 				l.SendBytes(true, nil)
 			}
-			c.Wait(5 * time.Second)
+			c.Wait(900 * time.Millisecond)
 		}
 	}
 	long := synth.Storm.But(func(a *synth.Alert) { a.Text = strings.Repeat(a.Text, 25) })

@@ -44,11 +44,10 @@ func (l *Link) History() *history.Link {
 // IsEventful reports whether it was ever down, or the tap missed any of it. Most
 // links are not, and so need not keep their history.
 func (l *Link) IsEventful() bool {
-	h := l.history
-	if h == nil {
+	if l.history == nil {
 		return l.first.Association().Eventful()
 	}
-	return len(h.Outages)+len(h.Ways[0].Gaps)+len(h.Ways[1].Gaps) > 0 || h.Ways[0].Blind || h.Ways[1].Blind
+	return l.history.Eventful()
 }
 
 // setUpAt is the time of the Setup with which it begins, or 0.
