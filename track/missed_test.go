@@ -168,3 +168,20 @@ func TestAFaultIsFoundOnceWhereItBegan(t *testing.T) {
 		})
 	}
 }
+
+func TestAStormOfReloadsIsNoChangeInRelay(t *testing.T) {
+	s := newScene(s1ap)
+	s.Step = time.Millisecond
+	var sites []*synth.Link
+	for id := range 100 {
+		sites = append(sites, s.Capture.Link(s1ap, 1, 500+id))
+		request := s.above().Write(flood, sites[id].Cells(1))
+		s.upper.Send(request, s.upper.Answer(request, flood, 0))
+	}
+	for _, l := range sites {
+		l.Start(flood, l.Cells(1), l.Cells(1))
+	}
+	if report := s.report(t); summaries(report) != "" {
+		t.Error(summaries(report))
+	}
+}

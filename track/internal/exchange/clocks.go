@@ -68,7 +68,7 @@ func (s sample) skew() Skew {
 }
 
 // compare finds each tap's offset, hop by hop from the top.
-func (cs *Clocks) compare(set *Set, confirmations map[warningOnHop][]*network.Message) {
+func (cs *Clocks) compare(set *Set, answers map[report][]*network.Message) {
 	net := set.Net
 	cs.byLink = make([]offset, len(net.Links))
 	taps := lists.Map(net.Links, net.Sight.Tap)
@@ -79,7 +79,7 @@ func (cs *Clocks) compare(set *Set, confirmations map[warningOnHop][]*network.Me
 		}
 		byTap := map[history.Span][]sample{}
 		for _, w := range set.Warnings {
-			for _, s := range set.samplesOf(w, above, h, confirmations) {
+			for _, s := range set.samplesOf(w, above, h, answers) {
 				s.ahead = s.lower.At - cs.When(s.upper)
 				byTap[taps[s.lower.Link.Number]] = append(byTap[taps[s.lower.Link.Number]], s)
 			}
@@ -98,7 +98,7 @@ func (cs *Clocks) compare(set *Set, confirmations map[warningOnHop][]*network.Me
 
 // samplesOf pairs a warning's first few requests on two hops, and the first
 // confirmations of one cell.
-func (set *Set) samplesOf(w *Warning, above, below network.Hop, confirmations map[warningOnHop][]*network.Message) (samples []sample) {
+func (set *Set) samplesOf(w *Warning, above, below network.Hop, answers map[report][]*network.Message) (samples []sample) {
 	const few = 4
 	for _, kind := range [...]decode.Kind{decode.WriteRequest, decode.CancelRequest} {
 		firsts := func(h network.Hop) (requests []*network.Message) {
@@ -120,7 +120,7 @@ func (set *Set) samplesOf(w *Warning, above, below network.Hop, confirmations ma
 			}
 		}
 	}
-	uppers, lowers := confirmations[warningOnHop{w, above}], confirmations[warningOnHop{w, below}]
+	uppers, lowers := answers[report{warningOnHop{w, above}, decode.WriteRequest}], answers[report{warningOnHop{w, below}, decode.WriteRequest}]
 	if len(uppers) > 0 && len(lowers) > 0 && slices.Contains(uppers[0].Cells, lowers[0].Cells[0]) {
 		samples = append(samples, sample{upper: uppers[0], lower: lowers[0]})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/history"
+	"github.com/pwsdump/pwsdump/internal/words"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -54,8 +55,8 @@ func (p *Pass) reportCut(cut *life.Cut) {
 		warnings = append(warnings, x.Round.Warning)
 	}
 	if len(cut.Due) > 0 {
-		subjects := slices.Compact(lists.Map(cut.Due, func(x *exchange.Exchange) string { return p.subject(x.Request) }))
-		effects = append(effects, "the "+some(subjects, func(s string) string { return s })+" could not pass it")
+		later := words.When(len(cut.Due) > 1, " and "+count(len(cut.Due)-1, "later request"))
+		effects = append(effects, "the "+p.subject(cut.Due[0].Request)+later+" could not pass it")
 	}
 	outcome := "; neither end is shown to be at fault"
 	switch {
