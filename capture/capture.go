@@ -96,6 +96,9 @@ type Options struct {
 	// From, if set, gives the time before which packets are passed over, as if the
 	// capture began then. It is told when the first and the last file start.
 	From func(firstStart, lastStart int64) int64
+	// Until, if set, is asked once all is read. A time other than 0 says that the
+	// receiver took nothing after it, and the capture then counts as interrupted there.
+	Until func() int64
 }
 
 // PDU is one wanted message. It and its Data are valid only during the call
@@ -170,6 +173,9 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 		return nil, err
 	}
 	read := files.Finish()
+	if options.Until != nil {
+		read.EndAt(options.Until())
+	}
 	links.Settle(read.Watches)
 	summary := summarize(read, options.Protocols)
 	for _, a := range links.Troubled() {

@@ -43,8 +43,8 @@ type guard struct {
 	admitted  atomic.Int64
 	full      atomic.Bool
 	reading   atomic.Bool
-	// The times of the first message, and of the first that was left out.
-	first, refused int64
+	// The times of the first and the latest message, and from when all are left out.
+	first, latest, refused int64
 }
 
 // findLimit takes the tightest of the system's and the user's.
@@ -80,13 +80,13 @@ func (g *guard) admits(m decode.Message, link int32) bool {
 	if g.refused != 0 {
 		return false
 	}
-	g.first = cmp.Or(g.first, m.Time)
+	g.first, g.latest = cmp.Or(g.first, m.Time), max(g.latest, m.Time)
 	isFirst := g.footprint.octets == 0
 	g.footprint.add(m, link)
 	if g.footprint.octets < g.nextCheck || isFirst || g.hasRoom() {
 		return true
 	}
-	g.refused = max(1, m.Time)
+	g.refused = max(1, g.latest)
 	return false
 }
 
@@ -124,9 +124,6 @@ func (g *guard) conclude(s *capture.Summary, timeout time.Duration) {
 	g.reading.Store(false)
 	g.admitted.Store(g.footprint.octets)
 	g.footprint = footprint{}
-	if g.refused != 0 {
-		s.Interrupted, s.Reached = true, g.refused
-	}
 	if !s.Interrupted || !g.full.Load() {
 		return
 	}

@@ -98,6 +98,7 @@ func (j *job) isLive() bool {
 func (j *job) readAll(ctx context.Context) (*capture.Summary, error) {
 	options := capture.Options{Protocols: j.protocols, KeyLogs: j.keyLogs, Digest: j.isHandOver(), Zone: j.rendering.Zone}
 	options.Memory, options.MemberShift = j.guard.limit.Room, j.shiftOfMember
+	options.Until = func() int64 { return j.guard.refused }
 	if j.fromTime != nil {
 		options.From = func(first, last int64) int64 { return nanos(j.fromTime(time.Unix(0, first), time.Unix(0, last))) }
 	}

@@ -182,6 +182,18 @@ func (m *Merger) Finish() Result {
 	return result
 }
 
+// EndAt takes back that the time after t was watched. A t of 0 changes nothing.
+func (r *Result) EndAt(t int64) {
+	if t == 0 {
+		return
+	}
+	r.Interrupted, r.Reached = true, t
+	r.Covered.From, r.Covered.To = min(r.Covered.From, t), min(r.Covered.To, t)
+	for _, w := range r.Watches {
+		w.From, w.To = min(w.From, t), min(w.To, t)
+	}
+}
+
 type byTime []*Source
 
 func (h byTime) Len() int      { return len(h) }
