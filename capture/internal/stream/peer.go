@@ -100,7 +100,9 @@ func (r *Reader) remember(t *tcp.Conn, c *conn) {
 		c.peer.add(t, &c.use, c.protocol)
 		return
 	}
-	if c == nil && (t.Client < 0 || !t.Established && !r.peers.ports[serverPort(t)]) {
+	// A lone SYN that nothing answers shows neither that a link is up, nor down.
+	refused := t.Closed.File != nil || len(t.Silences) > 0
+	if c == nil && (t.Client < 0 || !t.Established && (!refused || !r.peers.ports[serverPort(t)])) {
 		return
 	}
 	named := r.framedOn(serverPort(t))
