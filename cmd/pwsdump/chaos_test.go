@@ -38,6 +38,13 @@ func chaos(random *rand.Rand) *synth.Capture {
 			func() { l.Send(l.Restart(cells, 7)) }, func() { l.Send(l.Failure(cells)) },
 			func() { c.Wait(time.Duration(random.IntN(90)) * time.Second) }, func() { c.Wait(2 * time.Second) },
 		}
+		steps = append(steps, func() { l.Miss(l.Completed(a, listed)) }, func() { l.Send(l.Cancelled(a, listed, 0)) })
+		if random.IntN(3) == 0 {
+			steps = append(steps, l.Abort)
+		}
+		if l.Protocol == synth.SBcAP {
+			steps = append(steps, func() { l.Send(l.Empty(a, cells)) })
+		}
 		if l.Protocol != synth.W1AP {
 			steps = append(steps, func() { write := l.Write(a, area); l.Send(write, l.Error(write, synth.AbstractSyntaxReject)) })
 		}

@@ -225,7 +225,7 @@ func (ms *misses) addUnreached(all []life.Unreached) {
 		m.Node, m.hop, m.Cut = u.Target, u.Target.Traits.Hop, u.Cut
 		switch {
 		case u.Cut != nil:
-			m.Reason, m.Certain = LinkDown, u.Cut.IsCertain() && !(u.IsSideways() && u.Round.Scope.Everywhere())
+			m.Reason, m.Certain = LinkDown, u.Cut.IsCertain() && (!u.IsSideways() || !u.Round.Scope.Everywhere())
 		case len(u.Up) > 0 && !u.View.Hides() && u.Tie != life.Untied:
 			m.Reason, m.Certain = NotAsked, u.View.Quality == network.SawAll && !u.IsSideways() && u.Tie == life.Tied
 		}

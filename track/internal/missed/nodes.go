@@ -26,7 +26,7 @@ func (ms *misses) addNodes(facts *life.Facts) {
 		}
 	}
 	for _, silence := range facts.Silences {
-		if len(silence.Cells) == 0 && !(silence.Request.Link.Cells == network.Relayed && silence.Round.Accepted()) {
+		if len(silence.Cells) == 0 && (silence.Request.Link.Cells != network.Relayed || !silence.Round.Accepted()) {
 			m := ms.missAt(silence.Request, silence.Round.Warning)
 			ms.explainSilence(&m, silence.Exchange)
 			add(m, silence.Exchange)
