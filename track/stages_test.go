@@ -18,7 +18,7 @@ func TestAStageImportsOnlyThoseBeforeIt(t *testing.T) {
 		t.Fatal("no stages")
 	}
 	for _, file := range files {
-		if strings.HasSuffix(file, "_test.go") {
+		if strings.HasSuffix(file, "_test.go") || filepath.Base(filepath.Dir(file)) == "scene" {
 			continue
 		}
 		own := slices.Index(stages, filepath.Base(filepath.Dir(file)))

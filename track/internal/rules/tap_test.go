@@ -1,4 +1,4 @@
-package track_test
+package rules_test
 
 import (
 	"cmp"
@@ -11,6 +11,7 @@ import (
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/track"
+	. "github.com/pwsdump/pwsdump/track/internal/scene"
 	"pgregory.net/rapid"
 )
 
@@ -131,10 +132,10 @@ func TestAHealthyNetworkIsNotAccusedOfWhatTheTapDid(t *testing.T) {
 				files = append(files, pcapOf(perfect, frames))
 			}
 			report := testenv.Analyse(t, track.Options{}, testenv.Inputs(files...)...)
-			mayDoubt := damage.mayDoubt || n.protocol == w1ap // whose first answer is unknown until a request is
-			for _, verdict := range verdicts(report, "") {
+			mayDoubt := damage.mayDoubt || n.protocol == W1AP // whose first answer is unknown until a request is
+			for _, verdict := range Verdicts(report, "") {
 				if !strings.HasPrefix(verdict, "capture-gap") && (!mayDoubt || !strings.HasSuffix(verdict, "?")) {
-					t.Fatal(verdict, summaries(report))
+					t.Fatal(verdict, Summaries(report))
 				}
 			}
 		}))

@@ -1,4 +1,4 @@
-package track_test
+package rules_test
 
 import (
 	"fmt"
@@ -7,12 +7,11 @@ import (
 	"testing"
 	"time"
 
-	"pgregory.net/rapid"
-
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
-	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/ident"
 	"github.com/pwsdump/pwsdump/track"
+	. "github.com/pwsdump/pwsdump/track/internal/scene"
+	"pgregory.net/rapid"
 )
 
 // network is a model of nodes that obey the specifications.
@@ -42,14 +41,14 @@ type lifeKey struct {
 func newNetwork(t *rapid.T) *network {
 	n := &network{Capture: synth.New(), t: t, onAir: map[lifeKey]time.Duration{}, want: map[string]string{}}
 	n.Acknowledged = true
-	n.protocol = rapid.SampledFrom(belowCBC).Draw(t, "protocol")
+	n.protocol = rapid.SampledFrom(BelowCBC).Draw(t, "protocol")
 	pool := 1
 	if !n.isDU() {
 		pool = rapid.IntRange(1, 3).Draw(t, "pool")
 	}
-	twoHops, named := rapid.Bool().Draw(t, "two hops"), n.protocol != w1ap && rapid.Bool().Draw(t, "setups")
-	for mme := 1; mme <= pool && twoHops && n.protocol == s1ap; mme++ {
-		n.cbc = append(n.cbc, n.Link(sbcap, 1, mme))
+	twoHops, named := rapid.Bool().Draw(t, "two hops"), n.protocol != W1AP && rapid.Bool().Draw(t, "setups")
+	for mme := 1; mme <= pool && twoHops && n.protocol == S1AP; mme++ {
+		n.cbc = append(n.cbc, n.Link(SBcAP, 1, mme))
 	}
 	for id := range rapid.IntRange(1, 4).Draw(t, "sites") {
 		s := &site{tac: rapid.IntRange(1, 2).Draw(t, "tac")}
@@ -57,8 +56,8 @@ func newNetwork(t *rapid.T) *network {
 			s.links = append(s.links, n.Link(n.protocol, mme, 411+id))
 		}
 		s.cells = s.links[0].Cells([]int{1, 2, 3}[:rapid.IntRange(1, 3).Draw(t, "cells")]...)
-		if twoHops && n.protocol == ngap {
-			s.du = n.Link(f1ap, 411+id, 411+id)
+		if twoHops && n.protocol == NGAP {
+			s.du = n.Link(F1AP, 411+id, 411+id)
 		}
 		for _, l := range append(slices.Clone(s.links), s.du) {
 			if named && l != nil {
@@ -70,7 +69,7 @@ func newNetwork(t *rapid.T) *network {
 	return n
 }
 
-func (n *network) isDU() bool { return n.protocol == f1ap || n.protocol == w1ap }
+func (n *network) isDU() bool { return n.protocol == F1AP || n.protocol == W1AP }
 
 func keep(w synth.Where, wanted func(ident.Cell) bool) synth.Where {
 	return synth.Where{Cells: slices.DeleteFunc(slices.Clone(w.Cells), func(c ident.Cell) bool { return !wanted(c) })}
@@ -78,13 +77,13 @@ func keep(w synth.Where, wanted func(ident.Cell) bool) synth.Where {
 
 // area draws a request's area, and the cells that lie in it.
 func (n *network) area() (asked synth.Where, covered []ident.Cell) {
-	form, tac := rapid.IntRange(0, pick(n.isDU(), 1, 2)).Draw(n.t, "form"), rapid.IntRange(1, 2).Draw(n.t, "tac")
+	form, tac := rapid.IntRange(0, Pick(n.isDU(), 1, 2)).Draw(n.t, "form"), rapid.IntRange(1, 2).Draw(n.t, "tac")
 	for _, s := range n.sites {
 		covered = append(covered, keep(s.cells, func(ident.Cell) bool {
 			return form == 0 || form == 2 && s.tac == tac || form == 1 && rapid.Bool().Draw(n.t, "listed")
 		}).Cells...)
 	}
-	return []synth.Where{none, {Cells: covered}, n.sites[0].links[0].Tracking(tac)}[form], covered
+	return []synth.Where{None, {Cells: covered}, n.sites[0].links[0].Tracking(tac)}[form], covered
 }
 
 // procedure is a write or a cancel. Its answer may differ for a pool's first copy.
@@ -115,7 +114,7 @@ func (n *network) fanOut(p procedure, a synth.Alert, asked synth.Where, covered 
 		}
 		// As a real relay does, it asks all before it hears any.
 		for _, s := range routed {
-			s.links[mme].Send(p.request(s.links[mme], a, pick(n.isDU() && asked.Cells != nil, own(s), asked)))
+			s.links[mme].Send(p.request(s.links[mme], a, Pick(n.isDU() && asked.Cells != nil, own(s), asked)))
 		}
 		for _, s := range routed {
 			l, own := s.links[mme], own(s)
@@ -152,7 +151,7 @@ func (n *network) newWarning() {
 	asked, covered := n.area()
 	if len(covered) > 0 {
 		number := len(n.alerts)
-		n.alerts = append(n.alerts, flood.But(func(a *synth.Alert) {
+		n.alerts = append(n.alerts, Flood.But(func(a *synth.Alert) {
 			a.ID, a.Serial, a.Text = 4371+uint16(number%2), 0x4100+16*uint16(number), fmt.Sprint("Warning ", number)
 		}))
 		n.write(number, asked, covered, len(n.sites[0].links))
@@ -181,7 +180,7 @@ func (n *network) cancel(all bool) {
 		}
 		return l.Cancelled(a, stopped, count)
 	}
-	n.fanOut(procedure{pick(all, (*synth.Link).CancelAll, (*synth.Link).Cancel), answer}, a, asked, covered, len(n.sites[0].links))
+	n.fanOut(procedure{Pick(all, (*synth.Link).CancelAll, (*synth.Link).Cancel), answer}, a, asked, covered, len(n.sites[0].links))
 	for k := range before {
 		n.set(k.cell, k.alert, "cancelled")
 	}
@@ -213,22 +212,18 @@ func (n *network) run() {
 	n.Wait(2 * time.Minute)
 }
 
-func analyse(t testenv.Failer, c *synth.Capture) *track.Report {
-	return testenv.Analyse(t, track.Options{}, testenv.Inputs(c.Bytes())...)
-}
-
 func TestAHealthyNetworkEndsInTheModelsStates(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := newNetwork(t)
 		n.run()
-		report, got := analyse(t, n.Capture), map[string]string{}
+		report, got := Analyse(t, n.Capture), map[string]string{}
 		for l := range report.Cells() {
 			if l.State != track.CancelAccepted { // a cell that a Stop named, where nothing was on air
 				got[l.Cell+" "+l.String()] = l.State.String()
 			}
 		}
-		if accused := verdicts(report, ""); accused != nil || !maps.Equal(got, n.want) {
-			t.Fatalf("got %v\nwant %v%s", got, n.want, summaries(report))
+		if accused := Verdicts(report, ""); accused != nil || !maps.Equal(got, n.want) {
+			t.Fatalf("got %v\nwant %v%s", got, n.want, Summaries(report))
 		}
 	})
 }
@@ -238,14 +233,14 @@ func TestAHealthyNetworkIsNotAccusedWhereverTheCaptureStartsAndEnds(t *testing.T
 		n := newNetwork(t)
 		n.run()
 		moments := []time.Duration{0, n.Now()}
-		for m := range analyse(t, n.Capture).Messages() {
+		for m := range Analyse(t, n.Capture).Messages() {
 			moments = append(moments, m.At.Sub(synth.Start), m.At.Sub(synth.Start)+15*time.Second)
 		}
 		for range 5 {
 			x, y := rapid.SampledFrom(moments).Draw(t, "one end"), rapid.SampledFrom(moments).Draw(t, "other end")
-			report := analyse(t, n.Between(min(x, y), max(x, y)))
-			if verdicts(report, "") != nil {
-				t.Fatal(summaries(report))
+			report := Analyse(t, n.Between(min(x, y), max(x, y)))
+			if Verdicts(report, "") != nil {
+				t.Fatal(Summaries(report))
 			}
 		}
 	})
@@ -258,18 +253,18 @@ func TestOneFaultInAHealthyNetworkGivesExactlyItsRule(t *testing.T) {
 		c := rapid.SampledFrom(slices.DeleteFunc(slices.Clone(ruleCases), func(c ruleCase) bool {
 			// Left out: faults that need the capture, the timeout or the other hops for themselves.
 			return !slices.Contains(c.on, n.protocol) || slices.Contains([]string{"capture-gap", "not-forwarded", "missing-completed-area-list"}, c.rule()) ||
-				slices.Contains([]string{"pool", "Japan"}, c.variant) || n.protocol == w1ap && slices.Contains(doubtedOnW1, c.rule())
+				slices.Contains([]string{"pool", "Japan"}, c.variant) || n.protocol == W1AP && slices.Contains(doubtedOnW1, c.rule())
 		})).Draw(t, "fault")
-		s := &scene{Capture: n.Capture, Link: n.Link(n.protocol, 1, 900)}
-		s.one, s.two, s.all = s.Cells(1), s.Cells(1, 2), s.Cells(1, 2, 3)
+		s := &Scene{Capture: n.Capture, Link: n.Link(n.protocol, 1, 900)}
+		s.One, s.Two, s.All = s.Cells(1), s.Cells(1, 2), s.Cells(1, 2, 3)
 		s.Wait(time.Minute)
-		s.Start(synth.Alert{ID: 4380, Serial: 0x4ff0, Count: 1, Concurrent: true, Text: "Monthly test"}, s.one, s.one)
+		s.Start(synth.Alert{ID: 4380, Serial: 0x4ff0, Count: 1, Concurrent: true, Text: "Monthly test"}, s.One, s.One)
 		s.Wait(time.Minute)
 		c.story(s, true)
-		report, want := s.report(t), append(slices.Clone(c.beside), c.want)
+		report, want := s.Report(t), append(slices.Clone(c.beside), c.want)
 		slices.Sort(want)
-		if got := verdicts(report, pick(c.want[len(c.want)-4:] == "info", c.rule(), "")); !slices.Equal(got, want) {
-			t.Fatalf("got %q, want %q%s", got, want, summaries(report))
+		if got := Verdicts(report, Pick(c.want[len(c.want)-4:] == "info", c.rule(), "")); !slices.Equal(got, want) {
+			t.Fatalf("got %q, want %q%s", got, want, Summaries(report))
 		}
 	})
 }

@@ -1,4 +1,4 @@
-package track_test
+package rules_test
 
 import (
 	"cmp"
@@ -15,6 +15,7 @@ import (
 	"github.com/pwsdump/pwsdump/internal/dev/synth"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/track"
+	. "github.com/pwsdump/pwsdump/track/internal/scene"
 )
 
 const (
@@ -24,13 +25,13 @@ const (
 
 // n50Scene is a CBCF and an AMF, and behind that the gNB of an NGAP scene.
 type n50Scene struct {
-	*scene
+	*Scene
 	tap      sbi.Tap
 	down, up *sbi.Conn
 }
 
 func newN50Scene() *n50Scene {
-	s := &n50Scene{scene: newScene(ngap)}
+	s := &n50Scene{Scene: NewScene(NGAP)}
 	s.down, s.up = s.open(cbcfEnd, amfEnd), s.open(sbi.AMF+":50001", sbi.CBCF+":8080")
 	s.tap.Wait(time.Minute)
 	return s
@@ -41,11 +42,11 @@ func (s *n50Scene) open(client, server string) *sbi.Conn {
 }
 
 func (s *n50Scene) transfer(a synth.Alert) sbi.Message {
-	return sbi.Transfer(s.write(a, s.all).Bytes(), a.ID, a.Serial)
+	return sbi.Transfer(s.Write(a, s.All).Bytes(), a.ID, a.Serial)
 }
 
 func (s *n50Scene) accepted(a synth.Alert) sbi.Message {
-	return sbi.Accepted(s.write(a, s.all).Bytes(), a.ID, a.Serial)
+	return sbi.Accepted(s.Write(a, s.All).Bytes(), a.ID, a.Serial)
 }
 
 func (s *n50Scene) start(a synth.Alert) { s.down.Exchange(s.transfer(a), s.accepted(a)) }
@@ -73,21 +74,21 @@ func (s *n50Scene) below(story func()) {
 
 // connectGNB also relays a warning, which shows that the two files' clocks agree.
 func (s *n50Scene) connectGNB() {
-	s.below(func() { s.Send(s.Setup("site", 7, none)) })
-	s.start(storm)
-	s.below(func() { s.Start(storm, s.all, s.all) })
+	s.below(func() { s.Send(s.Setup("site", 7, None)) })
+	s.start(Storm)
+	s.below(func() { s.Start(Storm, s.All, s.All) })
 	s.tap.Wait(time.Minute)
 }
 
-func (s *n50Scene) report(t *testing.T) *track.Report {
+func (s *n50Scene) Report(t *testing.T) *track.Report {
 	s.tap.Wait(2 * time.Minute)
 	s.Wait(s.tap.Now - s.Now())
-	return testenv.Analyse(t, s.options, testenv.Inputs(s.tap.Pcap(), s.Bytes())...)
+	return testenv.Analyse(t, s.Options, testenv.Inputs(s.tap.Pcap(), s.Bytes())...)
 }
 
 // retold is an NGAP story as a CBCF sees it, whose AMF accepts and reports everything.
 func retold(t *testing.T, c ruleCase, hit bool) *track.Report {
-	original, s := newScene(ngap), newN50Scene()
+	original, s := NewScene(NGAP), newN50Scene()
 	c.story(original, hit)
 	messages, _, err := testenv.Decode(testenv.Inputs(original.Bytes())...)
 	if err != nil {
@@ -102,8 +103,8 @@ func retold(t *testing.T, c ruleCase, hit bool) *track.Report {
 			s.notify(sbi.Notify(m.Bytes(), m.MessageID, m.Serial))
 		}
 	}
-	s.options = original.options
-	return s.report(t)
+	s.Options = original.Options
+	return s.Report(t)
 }
 
 // n50Case is a ruleCase of what only N50 has, or has in its own way.
@@ -119,14 +120,14 @@ func gnbJSON(id int) string {
 // changed is a case in which only a text of the request's JSON differs.
 func changed(want, says, old, with string) n50Case {
 	return n50Case{want, says, func(s *n50Scene, hit bool) {
-		s.down.Exchange(s.transfer(flood).Replace(old, pick(hit, with, old)), s.accepted(flood))
+		s.down.Exchange(s.transfer(Flood).Replace(old, Pick(hit, with, old)), s.accepted(Flood))
 	}}
 }
 
 // answered is a case in which only the answer differs.
 func answered(want, says string, change func(accepted sbi.Message) sbi.Message) n50Case {
 	return n50Case{want, says, func(s *n50Scene, hit bool) {
-		s.down.Exchange(s.transfer(flood), pick(hit, change(s.accepted(flood)), s.accepted(flood)))
+		s.down.Exchange(s.transfer(Flood), Pick(hit, change(s.accepted(Flood)), s.accepted(Flood)))
 	}}
 }
 
@@ -156,102 +157,102 @@ var n50Cases = []n50Case{
 		if !hit {
 			s.down.Exchange(sbi.Subscribe("PWS"), sbi.Subscribed())
 		}
-		s.start(flood)
+		s.start(Flood)
 	}},
 	{"no-response error", "a response was due within 10 s", func(s *n50Scene, hit bool) {
-		s.down.Ask(s.transfer(flood))
-		s.options.Timeout = pick(hit, 0, time.Hour)
+		s.down.Ask(s.transfer(Flood))
+		s.Options.Timeout = Pick(hit, 0, time.Hour)
 	}},
 	{"slow-response warning", "after 10.1 s", func(s *n50Scene, hit bool) {
-		stream := s.down.Ask(s.transfer(flood))
-		s.tap.Wait(pick(hit, 10100*time.Millisecond, 9900*time.Millisecond))
-		s.down.Answer(stream, s.accepted(flood))
+		stream := s.down.Ask(s.transfer(Flood))
+		s.tap.Wait(Pick(hit, 10100*time.Millisecond, 9900*time.Millisecond))
+		s.down.Answer(stream, s.accepted(Flood))
 	}},
 	{"unexpected-response warning", "has no request for it", func(s *n50Scene, hit bool) {
-		s.down.Exchange(pick(hit, sbi.Positioning(), s.transfer(flood)), s.accepted(flood))
+		s.down.Exchange(Pick(hit, sbi.Positioning(), s.transfer(Flood)), s.accepted(Flood))
 	}},
 	{"capture-gap warning", "missed data from AMF", func(s *n50Scene, hit bool) {
-		stream := s.down.Ask(s.transfer(flood))
-		answer := func() { s.down.Answer(stream, s.accepted(flood)) }
-		pick(hit, func() { s.unseen(answer) }, answer)()
-		s.start(storm)
+		stream := s.down.Ask(s.transfer(Flood))
+		answer := func() { s.down.Answer(stream, s.accepted(Flood)) }
+		Pick(hit, func() { s.unseen(answer) }, answer)()
+		s.start(Storm)
 	}},
 	{"capture-gap warning", "only the start", func(s *n50Scene, hit bool) {
 		request := len(s.tap.Segments)
-		s.start(flood)
-		s.tap.Segments[request].Snap = pick(hit, len(s.tap.Segments[request].Data)-50, 0)
+		s.start(Flood)
+		s.tap.Segments[request].Snap = Pick(hit, len(s.tap.Segments[request].Data)-50, 0)
 	}},
 	{"link-down warning", "was aborted", func(s *n50Scene, hit bool) {
 		s.up.Close(sbi.Client)
-		stream := s.down.Ask(s.transfer(flood))
+		stream := s.down.Ask(s.transfer(Flood))
 		if !hit {
-			s.down.Answer(stream, s.accepted(flood))
+			s.down.Answer(stream, s.accepted(Flood))
 		}
 		s.down.Put(sbi.Server, sbi.RST, nil)
 	}},
 	{"link-down warning", "fell silent", func(s *n50Scene, hit bool) {
 		s.tap.NoAcks = true
-		stream := s.down.Ask(s.transfer(flood))
+		stream := s.down.Ask(s.transfer(Flood))
 		request := s.tap.Segments[len(s.tap.Segments)-1]
-		for range pick(hit, 5, 1) {
+		for range Pick(hit, 5, 1) {
 			s.tap.Wait(time.Second)
 			s.tap.Repeat(request)
 		}
 		if !hit {
-			s.down.Answer(stream, s.accepted(flood))
+			s.down.Answer(stream, s.accepted(Flood))
 		}
 	}},
 	{"link-down warning", "could not be set up", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		s.notify(s.completed(flood, s.all))
+		s.start(Flood)
+		s.notify(s.completed(Flood, s.All))
 		s.down.Close(sbi.Server)
 		s.up.Close(sbi.Client)
 		s.tap.Wait(time.Minute)
 		again := s.tap.Join(sbi.CBCF+":50002", amfEnd)
 		again.Put(sbi.Client, sbi.SYN, nil)
-		again.Put(sbi.Server, pick[byte](hit, sbi.RST, sbi.SYN)|sbi.ACK, nil)
+		again.Put(sbi.Server, Pick[byte](hit, sbi.RST, sbi.SYN)|sbi.ACK, nil)
 	}},
 	{"missing-completed-area-list error", "gnb:001-01-411", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		s.notify(s.completed(flood, none).Replace(`"pwsInfo":{`, `"pwsInfo":{"bcEmptyAreaList":[`+gnbJSON(pick(hit, 411, 412))+`],`))
+		s.start(Flood)
+		s.notify(s.completed(Flood, None).Replace(`"pwsInfo":{`, `"pwsInfo":{"bcEmptyAreaList":[`+gnbJSON(Pick(hit, 411, 412))+`],`))
 	}},
 	{"missing-completed-area-list error", "gnb:001-01-411", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		s.notify(s.completed(flood, pick(hit, none, s.all)).Replace(`{"n2Notify`, `{"ranNodeId":`+gnbJSON(411)+`,"n2Notify`))
+		s.start(Flood)
+		s.notify(s.completed(Flood, Pick(hit, None, s.All)).Replace(`{"n2Notify`, `{"ranNodeId":`+gnbJSON(411)+`,"n2Notify`))
 	}},
 	{"cancel-not-confirmed error?", "", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		s.notify(s.completed(flood, s.all))
-		cancel := s.Cancel(flood, s.all).Bytes()
-		s.down.Exchange(sbi.Transfer(cancel, flood.ID, flood.Serial), sbi.Accepted(cancel, flood.ID, flood.Serial))
-		report := sbi.Notify(s.Cancelled(flood, pick(hit, none, s.all), 1).Bytes(), flood.ID, flood.Serial)
+		s.start(Flood)
+		s.notify(s.completed(Flood, s.All))
+		cancel := s.Cancel(Flood, s.All).Bytes()
+		s.down.Exchange(sbi.Transfer(cancel, Flood.ID, Flood.Serial), sbi.Accepted(cancel, Flood.ID, Flood.Serial))
+		report := sbi.Notify(s.Cancelled(Flood, Pick(hit, None, s.All), 1).Bytes(), Flood.ID, Flood.Serial)
 		s.notify(report.Replace(`{"n2Notify`, `{"ranNodeId":`+gnbJSON(411)+`,"n2Notify`))
 	}},
 	{"error-indication warning", "not understood", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		response := s.Completed(flood, s.all)
-		s.notify(sbi.Notify(pick(hit, response.With(s.Diagnostics(s.write(flood, s.all))), response).Bytes(), flood.ID, flood.Serial))
+		s.start(Flood)
+		response := s.Completed(Flood, s.All)
+		s.notify(sbi.Notify(Pick(hit, response.With(s.Diagnostics(s.Write(Flood, s.All))), response).Bytes(), Flood.ID, Flood.Serial))
 	}},
 	{"not-forwarded error", "none followed on NGAP to gnb:001-01-411", func(s *n50Scene, hit bool) {
 		s.connectGNB()
-		request := sbi.Transfer(s.write(flood, s.Tracking(7)).Bytes(), flood.ID, flood.Serial)
-		nodes := `"globalRanNodeList":[` + gnbJSON(413) + "," + gnbJSON(pick(hit, 411, 412)) + "]"
-		s.down.Exchange(request.Replace(`"ratSelector":"NR"`, nodes), s.accepted(flood))
+		request := sbi.Transfer(s.Write(Flood, s.Tracking(7)).Bytes(), Flood.ID, Flood.Serial)
+		nodes := `"globalRanNodeList":[` + gnbJSON(413) + "," + gnbJSON(Pick(hit, 411, 412)) + "]"
+		s.down.Exchange(request.Replace(`"ratSelector":"NR"`, nodes), s.accepted(Flood))
 	}},
 	{"not-forwarded error", "none followed", func(s *n50Scene, hit bool) {
 		s.connectGNB()
-		request := sbi.Transfer(s.write(flood, s.Tracking(7)).Bytes(), flood.ID, flood.Serial)
-		s.down.Exchange(request.Replace(`"NR"`, pick(hit, `"NR"`, `"E-UTRA"`)), s.accepted(flood))
+		request := sbi.Transfer(s.Write(Flood, s.Tracking(7)).Bytes(), Flood.ID, Flood.Serial)
+		s.down.Exchange(request.Replace(`"NR"`, Pick(hit, `"NR"`, `"E-UTRA"`)), s.accepted(Flood))
 	}},
 	{"changed-in-relay error", "where N50 had", func(s *n50Scene, hit bool) {
-		s.start(flood)
-		s.below(func() { s.Start(pick(hit, reworded(flood), flood), s.all, s.all) })
+		s.start(Flood)
+		s.below(func() { s.Start(Pick(hit, Reworded(Flood), Flood), s.All, s.All) })
 	}},
 	{"cell-not-started error, overstated-completion error", "as started in 1 cell", func(s *n50Scene, hit bool) {
 		s.connectGNB()
-		s.start(flood)
-		s.below(func() { s.Start(flood, s.all, pick(hit, s.two, s.all)) })
-		s.notify(s.completed(flood, s.all))
+		s.start(Flood)
+		s.below(func() { s.Start(Flood, s.All, Pick(hit, s.Two, s.All)) })
+		s.notify(s.completed(Flood, s.All))
 	}},
 }
 
@@ -266,9 +267,9 @@ func TestEachRuleHasAHitAndANearMissOnN50(t *testing.T) {
 		t.Run(rule, func(t *testing.T) {
 			for _, hit := range []bool{false, true} {
 				report := run(t, hit)
-				got, due := verdicts(report, pick(strings.Contains(want, " info"), rule, "")), slices.Sorted(slices.Values(slices.Concat(beside, pick(hit, wanted, nil))))
-				if !slices.Equal(got, due) || hit && !strings.Contains(summaries(report), says) {
-					t.Errorf("hit=%v: got %q, want %q and %q%s", hit, got, due, says, summaries(report))
+				got, due := Verdicts(report, Pick(strings.Contains(want, " info"), rule, "")), slices.Sorted(slices.Values(slices.Concat(beside, Pick(hit, wanted, nil))))
+				if !slices.Equal(got, due) || hit && !strings.Contains(Summaries(report), says) {
+					t.Errorf("hit=%v: got %q, want %q and %q%s", hit, got, due, says, Summaries(report))
 				}
 				for f := range report.Findings() {
 					shown[f.Rule] = shown[f.Rule] || f.Protocol == "n50" && f.Spec != ""
@@ -277,7 +278,7 @@ func TestEachRuleHasAHitAndANearMissOnN50(t *testing.T) {
 		})
 	}
 	for _, c := range ruleCases {
-		if slices.Contains(c.on, ngap) && slices.Contains(c.on, sbcap) && !slices.Contains(notRetold, c.rule()) && c.variant != "pool" {
+		if slices.Contains(c.on, NGAP) && slices.Contains(c.on, SBcAP) && !slices.Contains(notRetold, c.rule()) && c.variant != "pool" {
 			check(c.want, c.says, c.beside, func(t *testing.T, hit bool) *track.Report { return retold(t, c, hit) })
 		}
 	}
@@ -285,7 +286,7 @@ func TestEachRuleHasAHitAndANearMissOnN50(t *testing.T) {
 		check(c.want, c.says, nil, func(t *testing.T, hit bool) *track.Report {
 			s := newN50Scene()
 			c.story(s, hit)
-			return s.report(t)
+			return s.Report(t)
 		})
 	}
 	for _, rule := range track.Rules() {
@@ -316,45 +317,45 @@ func TestARequestCountsOnce(t *testing.T) {
 		state, verdicts string
 	}{
 		"both legs of a proxy": {func(s *n50Scene) {
-			proxied(s.open(cbcfEnd, scpEnd), s.open(sbi.SCP+":50002", amfEnd), s.transfer(flood), s.accepted(flood), sbi.AMF)
-			proxied(s.open(sbi.AMF+":50003", scpEnd), s.open(sbi.SCP+":50004", sbi.CBCF+":8080"), s.completed(flood, s.all), sbi.Status(204, ""), sbi.CBCF)
+			proxied(s.open(cbcfEnd, scpEnd), s.open(sbi.SCP+":50002", amfEnd), s.transfer(Flood), s.accepted(Flood), sbi.AMF)
+			proxied(s.open(sbi.AMF+":50003", scpEnd), s.open(sbi.SCP+":50004", sbi.CBCF+":8080"), s.completed(Flood, s.All), sbi.Status(204, ""), sbi.CBCF)
 		}, 1, 4, "broadcasting", ""},
 		"a refusal on both legs": {func(s *n50Scene) {
-			proxied(s.open(cbcfEnd, scpEnd), s.open(sbi.SCP+":50002", amfEnd), s.transfer(flood), sbi.Refused(7), sbi.AMF)
+			proxied(s.open(cbcfEnd, scpEnd), s.open(sbi.SCP+":50002", amfEnd), s.transfer(Flood), sbi.Refused(7), sbi.AMF)
 		}, 1, 2, "not-started", "request-rejected error"},
 		"two AMFs behind one address": {func(s *n50Scene) {
 			near := s.open(cbcfEnd, scpEnd)
-			near.Exchange(viaProxy(s.transfer(flood), sbi.AMF), s.accepted(flood))
-			s.open(sbi.SCP+":50004", sbi.CBCF+":8080").Exchange(s.completed(flood, s.all), sbi.Status(204, ""))
-			near.Exchange(viaProxy(s.transfer(flood), secondAMF), s.accepted(flood))
+			near.Exchange(viaProxy(s.transfer(Flood), sbi.AMF), s.accepted(Flood))
+			s.open(sbi.SCP+":50004", sbi.CBCF+":8080").Exchange(s.completed(Flood, s.All), sbi.Status(204, ""))
+			near.Exchange(viaProxy(s.transfer(Flood), secondAMF), s.accepted(Flood))
 		}, 2, 0, "broadcasting", ""},
 		"the same, joined mid-stream": {func(s *n50Scene) {
 			near := s.tap.Join(cbcfEnd, scpEnd).HTTP(sbi.Style{})
 			for _, amf := range []string{sbi.AMF, secondAMF} {
-				near.Frames(sbi.Client, near.NewStream(), viaProxy(s.transfer(storm), amf))
+				near.Frames(sbi.Client, near.NewStream(), viaProxy(s.transfer(Storm), amf))
 			}
-			near.Exchange(viaProxy(s.transfer(flood), sbi.AMF), s.accepted(flood))
-			s.open(sbi.SCP+":50004", sbi.CBCF+":8080").Exchange(s.completed(flood, s.all), sbi.Status(204, ""))
-			near.Exchange(viaProxy(s.transfer(flood), secondAMF), s.accepted(flood))
+			near.Exchange(viaProxy(s.transfer(Flood), sbi.AMF), s.accepted(Flood))
+			s.open(sbi.SCP+":50004", sbi.CBCF+":8080").Exchange(s.completed(Flood, s.All), sbi.Status(204, ""))
+			near.Exchange(viaProxy(s.transfer(Flood), secondAMF), s.accepted(Flood))
 		}, 1, 0, "broadcasting", ""},
 		"redirected": {func(s *n50Scene) {
-			s.down.Exchange(s.transfer(flood), sbi.Status(308, "").With("location", "http://"+secondAMF))
-			s.open(cbcfEnd, secondAMF+":8080").Exchange(s.transfer(flood), s.accepted(flood))
+			s.down.Exchange(s.transfer(Flood), sbi.Status(308, "").With("location", "http://"+secondAMF))
+			s.open(cbcfEnd, secondAMF+":8080").Exchange(s.transfer(Flood), s.accepted(Flood))
 		}, 1, 2, "accepted", ""},
 		"refused stream": {func(s *n50Scene) {
-			s.down.Reset(sbi.Server, s.down.Ask(s.transfer(flood)), http2.ErrCodeRefusedStream)
-			s.start(flood)
+			s.down.Reset(sbi.Server, s.down.Ask(s.transfer(Flood)), http2.ErrCodeRefusedStream)
+			s.start(Flood)
 		}, 1, 2, "accepted", ""},
 		"gone away": {func(s *n50Scene) {
-			s.down.Ask(s.transfer(flood))
+			s.down.Ask(s.transfer(Flood))
 			s.down.GoAway(0)
 			s.down.Close(sbi.Server)
-			s.open(sbi.CBCF+":50002", amfEnd).Exchange(s.transfer(flood), s.accepted(flood))
+			s.open(sbi.CBCF+":50002", amfEnd).Exchange(s.transfer(Flood), s.accepted(Flood))
 		}, 1, 2, "accepted", ""},
 		"a connection for each request": {func(s *n50Scene) {
 			for n := range 8 {
 				c := s.open(fmt.Sprint(sbi.CBCF, ":", 40000+n), amfEnd)
-				c.Exchange(pick(n == 0, s.transfer(flood), sbi.Subscribe("PWS")), pick(n == 0, s.accepted(flood), sbi.Subscribed()))
+				c.Exchange(Pick(n == 0, s.transfer(Flood), sbi.Subscribe("PWS")), Pick(n == 0, s.accepted(Flood), sbi.Subscribed()))
 				c.Close(n % 2)
 			}
 		}, 1, 0, "accepted", ""},
@@ -362,16 +363,16 @@ func TestARequestCountsOnce(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := newN50Scene()
 			c.story(s)
-			report, aside := s.report(t), 0
+			report, aside := s.Report(t), 0
 			for m := range report.Messages() {
-				aside += pick(m.SetAside != "", 1, 0)
+				aside += Pick(m.SetAside != "", 1, 0)
 			}
 			asked := report.Warnings()[0].Hops[0].Nodes
-			if got := states(report, flood); asked != c.asked || aside != c.aside || got != strings.Join(slices.Repeat([]string{c.state}, 3), " ") {
+			if got := States(report, Flood); asked != c.asked || aside != c.aside || got != strings.Join(slices.Repeat([]string{c.state}, 3), " ") {
 				t.Errorf("%d were asked, %d messages are set aside, and the cells are %s", asked, aside, got)
 			}
-			if got := strings.Join(verdicts(report, ""), ", "); got != c.verdicts {
-				t.Errorf("got %s%s", cmp.Or(got, "no finding"), summaries(report))
+			if got := strings.Join(Verdicts(report, ""), ", "); got != c.verdicts {
+				t.Errorf("got %s%s", cmp.Or(got, "no finding"), Summaries(report))
 			}
 		})
 	}
