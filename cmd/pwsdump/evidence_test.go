@@ -118,6 +118,13 @@ func TestEvidenceOfFormat1StillOpens(t *testing.T) {
 	sameOutcome(t, outcome(t, "testdata/evidence-1-loss.pcapng"), outcome(t, missedAnswer(t)))
 }
 
+// Nor these.
+func TestEvidenceOfFormat2StillOpens(t *testing.T) {
+	original := func(name string) string { return testenv.Path(t, "testdata/pcaps/corpus/"+name+".pcap") }
+	sameOutcome(t, outcome(t, "testdata/evidence-2-down.pcapng"), outcome(t, original("site-aborted")))
+	sameOutcome(t, outcome(t, "testdata/evidence-2-hole.pcapng"), outcome(t, original("missing-file-01"), original("missing-file-02")))
+}
+
 func TestNoSubscriberDataReachesAnyOutput(t *testing.T) {
 	secret := []byte("IMSI001010123456789")
 	c := synth.New()
