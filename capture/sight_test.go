@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	. "github.com/pwsdump/pwsdump/capture/internal/capturetest" //nolint:staticcheck // the scenes read better so
+	. "github.com/pwsdump/pwsdump/capture/internal/capturetest" // the scenes read better so
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 	"github.com/pwsdump/pwsdump/internal/history"
 )

@@ -23,7 +23,7 @@ func transcript(t *testing.T, next func(*Merger) *Record, files ...[]byte) (line
 	}
 	defer m.Close()
 	for r := next(m); r != nil; r = next(m) {
-		lines = append(lines, fmt.Sprint(r.File.Index, r.Frame, r.Time, r.LinkType, r.Cut, r.Watch.Span, r.Data))
+		lines = append(lines, fmt.Sprint(r.File.Index, r.Frame, r.Time, r.LinkType, r.Cut, r.Watch.Span, string(r.Data)))
 	}
 	result := m.Finish()
 	for _, s := range result.Files {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/pwsdump/pwsdump/capture/internal/capturetest" //nolint:staticcheck // the scenes read better so
+	. "github.com/pwsdump/pwsdump/capture/internal/capturetest" // the scenes read better so
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
 )
 

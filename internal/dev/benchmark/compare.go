@@ -97,7 +97,7 @@ func (b bench) grow(name string) error {
 		return err
 	}
 	smallRuns, largeRuns := &series{command: []string{b.program, smallPath}}, &series{command: []string{b.program, largePath}}
-	if err := inTurns(*runs, smallRuns, largeRuns); err != nil {
+	if err := inTurns((*runs+1)/2, smallRuns, largeRuns); err != nil {
 		return err
 	}
 	small, large := smallRuns.typical(), largeRuns.typical()
