@@ -45,7 +45,8 @@ func (a *Association) Uneventful() bool {
 func (a *Association) speaksForItself() bool {
 	original := slices.ContainsFunc(a.watches, func(w *Watch) bool { return w.Evidence < 2 })
 	numbered := slices.ContainsFunc(a.sides[:], func(d *Direction) bool { return d != nil && (d.sent.started || d.Bare) })
-	return original && (numbered || len(a.record.outages) > 0)
+	lost := len(a.record.sides[0].gaps)+len(a.record.sides[1].gaps) > 0
+	return original && (numbered || lost || len(a.record.outages) > 0)
 }
 
 // observed is what a's own packets show.

@@ -292,7 +292,7 @@ var cellUnaccounted = Rule{
 	ID: "cell-unaccounted", Severity: Warning,
 	Clauses: Clauses{decode.S1AP: Ours, decode.NGAP: Ours},
 	Title:   "No node answered for some listed cells",
-	Fires:   "Listed cells belong to no node in the capture, and missing-completed-area-list did not take them. Info when only one node got the list, as in a capture of one site, and when the capture began while the list was going out.",
+	Fires:   "Listed cells belong to no node in the capture, and missing-completed-area-list did not take them. Never certain, as their node may be on a link that the tap does not show. Info when only one node got the list, as in a capture of one site, and when the capture began while the list was going out.",
 	Effect:  "Nothing shows that people in these cells were warned.",
 	Causes:  "A site that is down or cut off from the core; cells that no longer exist; a site on a link that was not captured.",
 	Check:   "Find the sites by the first digits of the cell identities, and look up their state at that time.",
@@ -311,7 +311,7 @@ var cellUnaccounted = Rule{
 				nodes[x.Node()] = true
 			}
 			m := round.First().Request
-			f := p.find(m).in(unclaimed.Cells).doubt(p.justBegan(m)).given(p.viewOfOthers(round))
+			f := p.find(m).in(unclaimed.Cells).doubt(true).given(p.viewOfOthers(round))
 			if len(nodes) == 1 || p.mayPredateCapture(round) {
 				f = f.as(Info)
 			}

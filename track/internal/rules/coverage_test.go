@@ -62,7 +62,7 @@ var coverageCases = []ruleCase{
 	{want: "cell-outside-area error", variant: "tracking area", on: AboveDU, story: func(s *Scene, hit bool) {
 		s.Start(Flood, s.Tracking(7), s.All.And(s.Tracking(Pick(hit, 8, 7))))
 	}},
-	{want: "cell-unaccounted warning", says: "no node in the capture answered for 1 cell", on: Core, story: func(s *Scene, hit bool) {
+	{want: "cell-unaccounted warning?", says: "no node in the capture answered for 1 cell", on: Core, story: func(s *Scene, hit bool) {
 		second, dead := s.Capture.Link(s.Protocol, 1, s.Lower+1), s.Capture.Link(s.Protocol, 1, s.Lower+2)
 		list := s.All.And(second.Cells(1)).And(Pick(hit, dead.Cells(1), None))
 		s.Start(Flood, list, s.All)
