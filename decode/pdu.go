@@ -53,10 +53,15 @@ func (w *walker) message(b *builder, root *IE) {
 
 // header reads what comes before a PDU's message, and returns a reader of that.
 func (w *walker) header() per.Reader {
+	peek := w.r
+	if w.node == nil && peek.Bits(18)&3 < uint64(len(criticalities)) && peek.Err() == nil {
+		w.r = peek // only a tree has a use for these values
+		return w.r.Open()
+	}
 	w.walk(&outcomePart)
 	w.walk(&procedurePart)
 	// A criticality that is not valid would stop the reader for no good reason.
-	peek := w.r
+	peek = w.r
 	if peek.Bits(2) < uint64(len(criticalities)) {
 		w.walk(&criticalityPart)
 	} else {

@@ -131,8 +131,7 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 	// A request that the tap missed may have been a cancel-all, whichever warning it named.
 	mayBeAll := x == nil && r.net.Sight.Of(m.Link.Downward(), m.Time-r.set.Timeout, m.Time).Hides()
 	var outliving []*Lifecycle
-	for i := range m.Cells {
-		c := r.net.ReportedCell(m, i)
+	for i, c := range r.net.ReportedCells(m) {
 		if x != nil && x.Round.All {
 			for l := range r.activeIn(c, In(Broadcasting, Unknown, Accepted, CancelAccepted)) {
 				if !r.startedAfter(l, x.Request) {

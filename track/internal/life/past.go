@@ -45,6 +45,8 @@ type past struct {
 	facts *Facts
 	// repeats has requests for a warning on air, other than the one that started it.
 	repeats map[repeatKey]*exchange.Exchange
+	// priors is a buffer, as growing each list by itself took twice the memory.
+	priors []Prior
 }
 
 type repeatKey struct {
@@ -62,6 +64,7 @@ func (p *past) recall(x *exchange.Exchange, targets []*network.Cell) {
 		p.notePlacement(x, targets)
 	}
 	rewrite := Rewrite{Exchange: x}
+	p.priors = p.priors[:0]
 	for _, c := range targets {
 		l := p.Find(c, w)
 		if l == nil || !l.EverOnAir() {
@@ -78,9 +81,10 @@ func (p *past) recall(x *exchange.Exchange, targets []*network.Cell) {
 		rewrite.Reloads = rewrite.Reloads || l.wentDown() || restart != nil && l.State != Broadcasting || justReloaded || kept
 		prior := p.prior(l, m)
 		if l.EverOnAir() || prior.Cancel != nil {
-			rewrite.Priors = append(rewrite.Priors, prior)
+			p.priors = append(p.priors, prior)
 		}
 	}
+	rewrite.Priors = append(rewrite.Priors, p.priors...)
 	if len(rewrite.Priors)+len(rewrite.SameText) > 0 {
 		p.facts.Rewrites = append(p.facts.Rewrites, rewrite)
 	}

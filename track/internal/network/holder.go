@@ -35,8 +35,7 @@ func (net *Network) survey(m *Message) {
 			lists.AppendTo(&net.byArea, area, n)
 		}
 	}
-	for i := range m.Cells {
-		c := net.ReportedCell(m, i)
+	for i, c := range net.ReportedCells(m) {
 		if c.Reporter != nil {
 			if c.Reporter.Traits != n.Traits {
 				n.Twin, c.Reporter.Twin = c.Reporter, n

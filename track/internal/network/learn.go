@@ -22,6 +22,23 @@ func (net *Network) ReportedCell(m *Message, i int) *Cell {
 	return net.Cells.Ensure(m.Cells[i], nid, m.Link.Traits)
 }
 
+// ReportedCells is the same for all places. The result is valid until the next call.
+func (net *Network) ReportedCells(m *Message) []*Cell {
+	known := m.Lower().Cells
+	same := len(known) >= len(m.Cells) && len(net.unechoed) == 0
+	for i := 0; same && i < len(m.Cells); i++ {
+		same = known[i].ID == m.Cells[i] && known[i].NID == m.NID
+	}
+	if same {
+		return known[:len(m.Cells)]
+	}
+	net.reported = net.reported[:0]
+	for i := range m.Cells {
+		net.reported = append(net.reported, net.ReportedCell(m, i))
+	}
+	return net.reported
+}
+
 // Learn takes in what a message from below says of its node, and returns the
 // cells that it lists. The result is valid until the next call.
 func (net *Network) Learn(m *Message) *Listing {
@@ -31,8 +48,7 @@ func (net *Network) Learn(m *Message) *Listing {
 		shared = areasOfEveryCell(m)
 	}
 	net.listing.Reset()
-	for i := range m.Cells {
-		c := net.ReportedCell(m, i)
+	for i, c := range net.ReportedCells(m) {
 		net.own(n, c)
 		c.Idle = c.Idle && (m.Kind == decode.Update || m.Kind == decode.Failure)
 		net.listing.Add(c)

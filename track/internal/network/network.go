@@ -36,10 +36,11 @@ type Network struct {
 	// unechoed has the NID of the request for each response that leaves it out.
 	unechoed map[*Message]decode.NID
 	// refused has the Setups and updates that were turned down.
-	refused map[*Message]bool
-	adopted map[adoption]bool
-	scopes  map[uint64][]*Scope
-	listing Listing
+	refused  map[*Message]bool
+	adopted  map[adoption]bool
+	scopes   map[uint64][]*Scope
+	listing  Listing
+	reported []*Cell
 	// failures has the Failure Lists that have been asked about.
 	failures map[*Message]map[decode.Cell]*decode.CellFailure
 
