@@ -14,7 +14,7 @@ const (
 	// heap grows would only cost time. It waits until the heap has these sizes,
 	// with few messages and with many.
 	smallHeap, largeHeap = 21 << 20, 208 << 20
-	heapPerMessage       = 1 << 10
+	heapPerMessage       = 2 << 10
 
 	// What broken input can make us hold is limited. This limits its garbage too.
 	heapCeiling = 440 << 20
