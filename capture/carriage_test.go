@@ -91,7 +91,8 @@ func TestNoCarriageChangesTheAnalysis(t *testing.T) {
 		if rapid.Bool().Draw(t, "last file first") {
 			slices.Reverse(inputs)
 		}
-		if got := outcome(t, inputs...); !slices.Equal(got, want) {
+		got := outcome(t, inputs...)
+		if !slices.Equal(got, want) {
 			lacks := func(all []string) func(string) bool { return func(s string) bool { return slices.Contains(all, s) } }
 			t.Fatalf("extra %.150q\nmissing %.150q", slices.DeleteFunc(slices.Clone(got), lacks(want)), slices.DeleteFunc(slices.Clone(want), lacks(got)))
 		}
@@ -162,7 +163,8 @@ func TestPassingOverAPacketAllocatesNothing(t *testing.T) {
 			})
 		}
 		// What does grow is the read-ahead, up to its few blocks.
-		if few, many := allocations(1000), allocations(21000); many > few+100 {
+		few, many := allocations(1000), allocations(21000)
+		if many > few+100 {
 			t.Errorf("%s: %v allocations for 1,000 PDUs, %v for 21,000", name, few, many)
 		}
 	}

@@ -29,7 +29,8 @@ func TestPastALimitOnlyThatItemIsDropped(t *testing.T) {
 		"4 MiB for a PDU":        alone(synth.Carriage{}, func(l *synth.Link) { l.SendBytes(true, make([]byte, 5<<20)) }),
 		"over 1024 fragments":    alone(synth.Carriage{FragmentSize: 8, ChunkSize: 9000}, func(l *synth.Link) { l.SendBytes(true, make([]byte, 9000)) }),
 	} {
-		if messages, f := capturetest.Read(t, file); messages != 27 || len(f.Problems) != 1 || !strings.Contains(f.Problems[0].Cause, cause) {
+		messages, f := capturetest.Read(t, file)
+		if messages != 27 || len(f.Problems) != 1 || !strings.Contains(f.Problems[0].Cause, cause) {
 			t.Errorf("%s: %d messages, %v", cause, messages, f.Problems)
 		}
 	}
@@ -58,7 +59,8 @@ func TestWhatCannotBeSeenIsCounted(t *testing.T) {
 		"incomplete-sctp":   carried(synth.Carriage{ChunkSize: 100, Drop: []int{1}}),
 		"incomplete-ip":     carried(synth.Carriage{FragmentSize: 104, Drop: []int{1}}),
 	} {
-		if _, f := capturetest.Read(t, file); fmt.Sprint(f.Skipped) != "map["+reason+":1]" {
+		_, f := capturetest.Read(t, file)
+		if fmt.Sprint(f.Skipped) != "map["+reason+":1]" {
 			t.Errorf("%s: got %v", reason, f.Skipped)
 		}
 	}

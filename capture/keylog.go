@@ -16,7 +16,8 @@ func readKeyLogs(paths []string) (*tls.Keys, error) {
 	keys := &tls.Keys{}
 	for _, path := range paths {
 		err := readKeyLog(keys, path)
-		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		pathError, ok := errors.AsType[*fs.PathError](err)
+		if ok {
 			err = pathError.Err
 		}
 		if err != nil {

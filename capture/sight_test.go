@@ -283,7 +283,8 @@ func TestEachSceneGivesItsHistory(t *testing.T) {
 	for _, scene := range scenes {
 		t.Run(scene.name, func(t *testing.T) {
 			r := ReadPackets(t, scene.files()...)
-			if got := r.Story(); got != scene.want || len(r.Links) == 0 {
+			got := r.Story()
+			if got != scene.want || len(r.Links) == 0 {
 				t.Errorf("%d links\ngot  %s\nwant %s", len(r.Links), got, scene.want)
 			}
 			sameFromEvidence(t, r)
@@ -322,7 +323,8 @@ func sameFromEvidence(t testenv.Failer, r *Reading) {
 	want := sight(r)
 	for range 2 { // and so does the evidence of the evidence
 		r = ReadInputs(t, testenv.Inputs(r.Evidence(t))...)
-		if got := sight(r); !reflect.DeepEqual(got, want) {
+		got := sight(r)
+		if !reflect.DeepEqual(got, want) {
 			t.Fatal(fmt.Sprintf("the evidence gives\n%v, not\n%v", got, want))
 		}
 	}
@@ -448,7 +450,8 @@ func TestEvidenceOfARingsFilesJoinsUp(t *testing.T) {
 		files = append(files, ReadPackets(t, part).Evidence(t))
 	}
 	const want = "server aborted 50-100, client pause 50-100, server pause 50-100"
-	if got := ReadInputs(t, testenv.Inputs(files...)...).Story(); got != want {
+	got := ReadInputs(t, testenv.Inputs(files...)...).Story()
+	if got != want {
 		t.Errorf("got %s", got)
 	}
 }
@@ -463,7 +466,8 @@ func TestEvidenceWithoutItsStatementsProvesNoAbsence(t *testing.T) {
 		rest = rest[size:]
 	}
 	const want = "client heartbeat 0-390, server heartbeat 0-390"
-	if got := ReadInputs(t, testenv.Inputs(stripped)...).Story(); got != want {
+	got := ReadInputs(t, testenv.Inputs(stripped)...).Story()
+	if got != want {
 		t.Errorf("got %s", got)
 	}
 }

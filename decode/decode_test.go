@@ -277,7 +277,8 @@ func FuzzPDU(f *testing.F) {
 		var d decode.Decoder
 		p, cut := protocols[int(choice&7)%len(protocols)], [...]string{"", "cut"}[choice>>7]
 		decodeWith(&d, p, link(p).Write(flood, synth.None).Bytes(), "")
-		if m, ok := decodeWith(&d, p, data, cut); ok {
+		m, ok := decodeWith(&d, p, data, cut)
+		if ok {
 			checkTree(t, m)
 		}
 	})

@@ -42,7 +42,8 @@ func FuzzFlatLayoutsReadAsTheWalkDoes(f *testing.F) {
 			new(walker).message(&b, root)
 			return fmt.Sprint(b.Cells, b.Areas, b.listed, b.present, b.unknown, b.Route, b.Node, b.Defects)
 		}
-		if got, want := read(nil), read(&IE{}); got != want {
+		got, want := read(nil), read(&IE{})
+		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	})

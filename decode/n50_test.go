@@ -100,7 +100,8 @@ func TestOutcomesWithAndWithoutAStatus(t *testing.T) {
 func TestOtherServicesGiveNoMessage(t *testing.T) {
 	mention := sbi.Status(200, `{"nfServices":[{"defaultNotificationSubscriptions":[{"n2InformationClass":"PWS"}]}]}`)
 	for _, request := range []sbi.Message{sbi.Subscriber(), sbi.Positioning(), sbi.Subscribe("NRPPa"), sbi.Unsubscribe()} {
-		if got := overN50(t, request, mention); len(got) > 0 {
+		got := overN50(t, request, mention)
+		if len(got) > 0 {
 			t.Errorf("%s gives a %s", request.Header(":path"), got[0].Kind)
 		}
 	}

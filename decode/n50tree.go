@@ -103,7 +103,8 @@ func placeName(v *namf.Value) string {
 	if v.Get("plmnId") == nil {
 		return ""
 	}
-	if area, _ := namf.Area(v); area != 0 {
+	area, _ := namf.Area(v)
+	if area != 0 {
 		return area.String()
 	}
 	if node, err := namf.Node(v); err == nil {

@@ -17,7 +17,8 @@ func Example() {
 	inputs := []capture.Input{{Name: "../testdata/pcaps/flood.pcap"}}
 	options := capture.Options{Protocols: decode.Protocols()}
 	summary, err := capture.Read(context.Background(), inputs, options, func(pdu *capture.PDU) error {
-		if message, ok := decoder.Decode(pdu); ok {
+		message, ok := decoder.Decode(pdu)
+		if ok {
 			tracker.Add(message)
 		}
 		return nil

@@ -51,7 +51,8 @@ func (r *Report) breaksOf(l *network.Link) (rows []*Break) {
 		add(true, "the link "+rules.OutageWords(d.Kind), d.From, d.To, r.place(d.File, d.Frame))
 	}
 	for _, view := range r.net.Sight.Holes(l) {
-		if h := l.History(); view.Gap == nil {
+		h := l.History()
+		if view.Gap == nil {
 			add(false, rules.GapWords(view), h.First, h.Last, r.place(h.File, h.Frame))
 		} else {
 			add(false, rules.GapWords(view), view.Gap.From, view.Gap.To, r.place(view.Gap.File, view.Gap.Frame))

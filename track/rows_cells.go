@@ -54,7 +54,8 @@ func (a *analysis) cellRow(lives *life.Store, l *life.Lifecycle) Lifecycle {
 	if lives.Ended(l) != 0 {
 		row.Ended = timeOf(lives.Ended(l))
 	}
-	if count, reported := l.Broadcasts(); reported {
+	count, reported := l.Broadcasts()
+	if reported {
 		row.Broadcasts = count
 	}
 	return row

@@ -63,7 +63,8 @@ func TestASenselessNetworkIsStillAnalysed(t *testing.T) {
 			path := testenv.Temp(t, "chaos.pcap", chaos(rand.New(rand.NewPCG(seed, 0))).Bytes())
 			validate(t, schema, pwsdump(t, "--format=json", "--cells", cells, path))
 			for _, flags := range []string{"--at=+70", "--format=html --cell=Church --since=+9", "--view=flow --node=412 --msg-id=4371", "--view=findings"} {
-				if out := pwsdump(t, append(strings.Fields(flags), "--cells", cells, path)...); strings.Contains(out, "%!") {
+				out := pwsdump(t, append(strings.Fields(flags), "--cells", cells, path)...)
+				if strings.Contains(out, "%!") {
 					t.Errorf("%s: a value was not filled in: %s", flags, out)
 				}
 			}

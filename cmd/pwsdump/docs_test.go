@@ -37,7 +37,8 @@ func TestDocsShowRealOutput(t *testing.T) {
 		current := regexp.MustCompile("(?s)```console\n.*?```").ReplaceAllStringFunc(text, func(block string) string {
 			var out strings.Builder
 			for line := range strings.Lines(block) {
-				if typed, ok := strings.CutPrefix(line, "$ "); ok {
+				typed, ok := strings.CutPrefix(line, "$ ")
+				if ok {
 					out.WriteString(line + inShell(t, dir, typed))
 				}
 			}
@@ -67,7 +68,8 @@ func TestDocsLinkToWhatExists(t *testing.T) {
 			if link[1] != "" {
 				target = string(testenv.Read(t, filepath.Join(filepath.Dir(name), link[1])))
 			}
-			if heading := "# " + strings.ReplaceAll(link[2], "-", " ") + "\n"; link[2] != "" && !strings.Contains(strings.ReplaceAll(strings.ToLower(target), "-", " "), heading) {
+			heading := "# " + strings.ReplaceAll(link[2], "-", " ") + "\n"
+			if link[2] != "" && !strings.Contains(strings.ReplaceAll(strings.ToLower(target), "-", " "), heading) {
 				t.Errorf("%s leads to no heading", link[0])
 			}
 		}

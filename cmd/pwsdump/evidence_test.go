@@ -85,7 +85,8 @@ func missedAnswer(t *testing.T) string {
 func TestEvidenceKeepsADoubt(t *testing.T) {
 	boiled := evidence(t, missedAnswer(t))
 	for _, shift := range []string{"=0s", "=1h"} {
-		if got := analyse(t, "--shift", boiled+shift, boiled).Findings; !holds([]any{got[0], got[len(got)-1]}, []any{row{"rule": "capture-gap"}, row{"rule": "no-response", "severity": "info", "certain": false}}) {
+		got := analyse(t, "--shift", boiled+shift, boiled).Findings
+		if !holds([]any{got[0], got[len(got)-1]}, []any{row{"rule": "capture-gap"}, row{"rule": "no-response", "severity": "info", "certain": false}}) {
 			t.Errorf("got %v", got)
 		}
 	}
@@ -105,7 +106,8 @@ func TestEvidenceKeepsThatALinkWasClosed(t *testing.T) {
 		c.Wait(time.Minute)
 		original := testenv.Temp(t, "closed.pcap", c.Bytes())
 		for _, path := range []string{original, evidence(t, original)} {
-			if got := analyse(t, path).Findings; len(got) != 1 || got[0]["rule"] != want {
+			got := analyse(t, path).Findings
+			if len(got) != 1 || got[0]["rule"] != want {
 				t.Errorf("closed %v, %s: got %v", closed, path, got)
 			}
 		}
@@ -136,7 +138,8 @@ func TestNoSubscriberDataReachesAnyOutput(t *testing.T) {
 
 	boiled := evidence(t, path)
 	written, _ := os.ReadFile(boiled)
-	if got := analyse(t, boiled).Captures[0]; !holds(got, row{"pdus": row{"s1ap": 2.0}}) {
+	got := analyse(t, boiled).Captures[0]
+	if !holds(got, row{"pdus": row{"s1ap": 2.0}}) {
 		t.Errorf("the evidence has %v, want the request and the Error Indication", got)
 	}
 	for _, out := range []string{string(written), pwsdump(t, "-Vx", path), pwsdump(t, "-Vx", "--format=json", path), pwsdump(t, "--format=html", path)} {
@@ -167,8 +170,9 @@ func TestTsharkOpensEvidenceWithTimesAddressesAndComments(t *testing.T) {
 		"ngap-to-f1ap.pcap", "s1ap-fan-out.pcap", "srsran-trace.pcap",
 	} {
 		boiled := evidence(t, testenv.Path(t, "testdata/pcaps/corpus/"+name))
-		if faults := testenv.Tshark(t, boiled, "-o", "sctp.checksum:CRC-32C", "-o", "ip.check_checksum:TRUE",
-			"-Y", "_ws.expert.severity >= warning || !(s1ap || ngap || f1ap || sbcap || sctp.data_e_bit == 0)"); faults != "" {
+		faults := testenv.Tshark(t, boiled, "-o", "sctp.checksum:CRC-32C", "-o", "ip.check_checksum:TRUE",
+			"-Y", "_ws.expert.severity >= warning || !(s1ap || ngap || f1ap || sbcap || sctp.data_e_bit == 0)")
+		if faults != "" {
 			t.Errorf("%s: %s", name, faults)
 		}
 	}

@@ -39,7 +39,8 @@ func TestWhatFitsIsWholeUnderALimit(t *testing.T) {
 	path := testenv.Temp(t, "haystack.pcap", workload("haystack", 0.05).Bytes())
 	want := limited(t, `pwsdump "$0"`, path)
 	for _, limit := range []string{"ulimit -v 1953125;", "ulimit -d 170000;", "GOMEMLIMIT=1MiB"} {
-		if got := limited(t, limit+` pwsdump "$0"`, path); got != want {
+		got := limited(t, limit+` pwsdump "$0"`, path)
+		if got != want {
 			t.Errorf("%s %.700s", limit, got)
 		}
 	}
@@ -77,7 +78,8 @@ func TestAChildUnderALimitIsLikeTheProgramItself(t *testing.T) {
 		`pwsdump --fail-on error "$0"; echo $?`, `pwsdump nothing.pcap; echo $?`, `pwsdump -o /dev/stderr "$0"`, `pwsdump -o /dev/fd/3 "$0" 3>&1`,
 		`pwsdump - <"$0"`, `pwsdump --view timeline "$0" | head -1`,
 	} {
-		if got, want := limited(t, "ulimit -d 500000; "+line, path), limited(t, line, path); got != want {
+		got, want := limited(t, "ulimit -d 500000; "+line, path), limited(t, line, path)
+		if got != want {
 			t.Errorf("%s: got %.300q, want %.300q", line, got, want)
 		}
 	}

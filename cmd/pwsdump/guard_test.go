@@ -93,7 +93,8 @@ func TestAMessageThatIsCutByTheStopIsNoGap(t *testing.T) {
 	var out bytes.Buffer
 	args := []string{"--format=json", testenv.Temp(t, "large.pcap", workload("fan-out", 0.8).Bytes())}
 	run(t.Context(), args, console{nil, &out, io.Discard}, process{doneReading: func() {}})
-	if p := parsePartial(t, out.String()); !p.Partial || strings.Contains(fmt.Sprint(p.Findings), "fragment") {
+	p := parsePartial(t, out.String())
+	if !p.Partial || strings.Contains(fmt.Sprint(p.Findings), "fragment") {
 		t.Error(p.Partial, p.Findings)
 	}
 }
@@ -108,7 +109,8 @@ func TestNobodyIsBlamedForWhatWasLeftOut(t *testing.T) {
 		path := testenv.Temp(t, "a.pcap", file)
 		for allowance := 500; allowance < 3000; allowance += 250 {
 			t.Setenv(allowanceVariable, fmt.Sprint(allowance))
-			if p := parsePartial(t, pwsdump(t, "--format=json", path)); !p.Partial || strings.Contains(fmt.Sprint(p.Findings), "no-response") {
+			p := parsePartial(t, pwsdump(t, "--format=json", path))
+			if !p.Partial || strings.Contains(fmt.Sprint(p.Findings), "no-response") {
 				t.Error(allowance, p.Partial, p.Findings)
 			}
 		}

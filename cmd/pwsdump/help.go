@@ -18,7 +18,8 @@ var version, commit string
 
 func versionLine() string {
 	built, revision := "", ""
-	if info, ok := debug.ReadBuildInfo(); ok {
+	info, ok := debug.ReadBuildInfo()
+	if ok {
 		built = strings.Trim(info.Main.Version, "()")
 		for _, setting := range info.Settings {
 			if setting.Key == "vcs.revision" {

@@ -41,7 +41,8 @@ func (j *job) inputSize() (total int64, whole bool) {
 func (j *job) findInputs() error {
 	seen := map[string]bool{}
 	add := func(in input) {
-		if path, _ := filepath.Abs(in.Name); !seen[path] {
+		path, _ := filepath.Abs(in.Name)
+		if !seen[path] {
 			seen[path], j.inputs = true, append(j.inputs, in)
 		}
 	}

@@ -77,7 +77,8 @@ func (j *job) run(ctx context.Context) (code int, err error) {
 	j.heap.analysed()
 	err = j.writeOutputs(report)
 	j.tellOfGaps(report)
-	if worst, found := report.Worst(); found && j.failOn != "" && slices.Index(severities(), worst.String()) <= slices.Index(severities(), j.failOn) {
+	worst, found := report.Worst()
+	if found && j.failOn != "" && slices.Index(severities(), worst.String()) <= slices.Index(severities(), j.failOn) {
 		return exitFailOn, err
 	}
 	return exitAnalysed, err
@@ -148,7 +149,8 @@ func (j *job) show(m decode.Message) error {
 	if j.stream == nil {
 		return nil
 	}
-	if row := j.live.Row(m, j.inputs[0].Name); j.filter.Keeps(row.Warning) {
+	row := j.live.Row(m, j.inputs[0].Name)
+	if j.filter.Keeps(row.Warning) {
 		return writeError("standard output", j.stream.Write(row))
 	}
 	return nil

@@ -45,7 +45,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if strconv.Itoa(status) != args[0] {
 		ts.Fatalf("exit %d, want %s", status, args[0])
 	}
-	if complaint := ts.ReadFile("stderr"); status == exitUsage && strings.Count(complaint, "\n") != 1 {
+	complaint := ts.ReadFile("stderr")
+	if status == exitUsage && strings.Count(complaint, "\n") != 1 {
 		ts.Fatalf("one line was due: %q", complaint)
 	}
 }
@@ -102,7 +103,8 @@ func workload(name string, scale float64) *synth.Capture {
 func pwsdump(t testing.TB, args ...string) string {
 	t.Helper()
 	var out, complaints bytes.Buffer
-	if code := run(t.Context(), args, console{nil, &out, &complaints}, process{doneReading: func() {}}); code != exitAnalysed {
+	code := run(t.Context(), args, console{nil, &out, &complaints}, process{doneReading: func() {}})
+	if code != exitAnalysed {
 		t.Fatalf("pwsdump %q: exit %d: %s", args, code, &complaints)
 	}
 	return out.String()

@@ -46,7 +46,8 @@ func checkLife(t *testing.T, args ...string) {
 	for _, m := range d.Messages {
 		kinds = append(kinds, fmt.Sprint(m["kind"]))
 	}
-	if got := strings.Join(kinds, " "); got != want {
+	got := strings.Join(kinds, " ")
+	if got != want {
 		t.Fatalf("got %s", got)
 	}
 	expect(t, row{"text": synth.Flood.Text, "cells_by_state": row{"cancelled": float64(lifeCells)}}, d.Warnings[0])
@@ -102,14 +103,16 @@ func TestWiresharkDissectsN50Evidence(t *testing.T) {
 		path := evidence(t, lifeIn(t, style))
 		// No port is named: Wireshark goes by the preface.
 		got := testenv.Tshark(t, path, "-Y", "ngap", "-T", "fields", "-e", "ngap.procedureCode", "-e", "ngap.MessageIdentifier")
-		if want := "51\t4371\n51\t4371\n32\t4371\n32\t4371\n"; got != want {
+		want := "51\t4371\n51\t4371\n32\t4371\n32\t4371\n"
+		if got != want {
 			t.Errorf("%+v: tshark lists %q, want %q", style, got, want)
 		}
 		got = testenv.Tshark(t, path, "-Y", "_ws.malformed or _ws.expert.severity >= warning")
 		if got != "" {
 			t.Errorf("%+v: tshark finds fault with %s", style, got)
 		}
-		if decoded := testenv.Tshark(t, path, "-V"); strings.Contains(decoded, "uthorization") || strings.Contains(decoded, sbi.IMSI) {
+		decoded := testenv.Tshark(t, path, "-V")
+		if strings.Contains(decoded, "uthorization") || strings.Contains(decoded, sbi.IMSI) {
 			t.Errorf("%+v: tshark shows a token or a subscriber", style)
 		}
 	}

@@ -92,10 +92,12 @@ func (j *job) writesReport() bool { return j.output != "" || j.evidence != stand
 func (j *job) writeEvidence(w io.Writer, report *track.Report) error {
 	start, end := report.Capture().Start, report.Capture().End
 	// What a filter by time leaves out is not absent.
-	if since := j.filter.Since; !since.IsZero() && since.Unix() > 0 {
+	since := j.filter.Since
+	if !since.IsZero() && since.Unix() > 0 {
 		start = min(max(start, since.UnixNano()), end)
 	}
-	if until := j.filter.Until; !until.IsZero() && until.Unix() <= end/1e9 {
+	until := j.filter.Until
+	if !until.IsZero() && until.Unix() <= end/1e9 {
 		end = max(min(end, until.UnixNano()), start)
 	}
 	file, err := capture.NewWriter(w, j.protocols, start, end)

@@ -61,7 +61,8 @@ func awaitText(t *testing.T, from io.Reader, pattern string) {
 	var seen []byte
 	for piece, wanted := make([]byte, 256), regexp.MustCompile(pattern); !wanted.Match(seen); {
 		n, err := from.Read(piece)
-		if seen = append(seen, piece[:n]...); err != nil {
+		seen = append(seen, piece[:n]...)
+		if err != nil {
 			t.Fatalf("%v before %q, after %q", err, pattern, seen)
 		}
 	}
@@ -74,7 +75,8 @@ func TestMessagesAreShownAsTheyComeDownAPipe(t *testing.T) {
 	start(t, command)
 	for i, packet := range synth.Sample().Files(synth.Carriage{}, 28, 0)[:27] {
 		must(in.Write(packet[min(i, 1)*fileHeader:]))
-		if line, _ := out.ReadString('\n'); !strings.HasPrefix(line, fmt.Sprintf("%6d  ", i+1)) {
+		line, _ := out.ReadString('\n')
+		if !strings.HasPrefix(line, fmt.Sprintf("%6d  ", i+1)) {
 			t.Fatalf("after packet %d came %q", i+1, line)
 		}
 	}
@@ -142,7 +144,8 @@ func TestAClosedPipeEndsQuietlyAndAFullDiskIsAnError(t *testing.T) {
 			command := child(t, "pwsdump", "--format", format, path)
 			command.Stdout, command.Stderr = out, &complaints
 			_ = command.Run() // the exit code tells
-			if got := fmt.Sprint(command.ProcessState.ExitCode(), " ", &complaints); got != want {
+			got := fmt.Sprint(command.ProcessState.ExitCode(), " ", &complaints)
+			if got != want {
 				t.Errorf("%s: got %q, want %q", format, got, want)
 			}
 		}
@@ -213,7 +216,8 @@ func TestWhatTheShellOpenedIsNeverEmptied(t *testing.T) {
 		"pwsdump -o /dev/null -w /dev/null in.pcap >/dev/null":     "old\n",
 	} {
 		out, err := child(t, "sh", "-c", "echo old >log; "+line).CombinedOutput()
-		if got := string(must(os.ReadFile("log"))); err != nil || got != want || !bytes.Equal(must(os.ReadFile("in.pcap")), sample) {
+		got := string(must(os.ReadFile("log")))
+		if err != nil || got != want || !bytes.Equal(must(os.ReadFile("in.pcap")), sample) {
 			t.Errorf("%s: %v, %q; the log has %.80q", line, err, out, got)
 		}
 	}

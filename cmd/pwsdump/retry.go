@@ -84,7 +84,8 @@ type notingWriter struct {
 }
 
 func (w *notingWriter) Write(p []byte) (int, error) {
-	if r := w.retry; r != nil {
+	r := w.retry
+	if r != nil {
 		r.update(func() { r.final = r.final || r.plan.Draft == "" })
 		w.retry = nil
 	}

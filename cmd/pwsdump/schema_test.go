@@ -20,7 +20,8 @@ func strictSchema(t *testing.T, part string) *jsonschema.Schema {
 	strict := bytes.ReplaceAll(testenv.Read(t, "docs/schema.json"), []byte(`"properties":`), []byte(`"additionalProperties": false, "properties":`))
 	parsed, err := jsonschema.UnmarshalJSON(bytes.NewReader(strict))
 	compiler := jsonschema.NewCompiler()
-	if compiler.AssertFormat(); err != nil || compiler.AddResource("schema.json", parsed) != nil {
+	compiler.AssertFormat()
+	if err != nil || compiler.AddResource("schema.json", parsed) != nil {
 		t.Fatal(err)
 	}
 	return compiler.MustCompile("schema.json" + part)
@@ -100,7 +101,8 @@ func TestCSVHasTheFieldsAndValuesOfJSON(t *testing.T) {
 					var text string
 					var words []string
 					_, _ = json.Unmarshal(r[name], &text), json.Unmarshal(r[name], &words) // at most one fits
-					if got := records[i+1][n]; got != string(r[name]) && (got == "" || name != "text" && got != text+strings.Join(words, " ")) {
+					got := records[i+1][n]
+					if got != string(r[name]) && (got == "" || name != "text" && got != text+strings.Join(words, " ")) {
 						t.Fatalf("%s: %s is %q in CSV, and %s in JSON", view, name, got, r[name])
 					}
 				}

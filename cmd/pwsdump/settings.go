@@ -44,7 +44,8 @@ func parseFlags(args []string) (*settings, error) {
 	}
 	var empty error
 	flags.Visit(func(f *pflag.Flag) {
-		if value := f.Value.String(); value == "" || value == "[]" || value == `[""]` {
+		value := f.Value.String()
+		if value == "" || value == "[]" || value == `[""]` {
 			empty = fmt.Errorf("--%s has an empty value; see pwsdump --help", f.Name)
 		}
 	})
@@ -105,7 +106,8 @@ func (s *settings) checkOutput() (err error) {
 
 func (s *settings) checkRules() error {
 	for i, id := range append(s.disabled, s.explain) {
-		if trimmed := strings.TrimSpace(id); id != "" && !slices.Contains(ruleIDs(), trimmed) {
+		trimmed := strings.TrimSpace(id)
+		if id != "" && !slices.Contains(ruleIDs(), trimmed) {
 			return fmt.Errorf("there is no rule %q; did you mean %s? --list-rules names them all", id, nearest(id, ruleIDs()))
 		} else if i < len(s.disabled) {
 			s.analysis.Disabled = append(s.analysis.Disabled, trimmed)

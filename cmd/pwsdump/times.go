@@ -108,7 +108,8 @@ func showing(day, clock time.Time, zone *time.Location) []time.Time {
 	for _, days := range [...]int{-1, 1} {
 		_, other := t.AddDate(0, 0, days).Zone()
 		twin := t.Add(time.Duration(offset-other) * time.Second)
-		if _, holds := twin.Zone(); holds == other && other != offset {
+		_, holds := twin.Zone()
+		if holds == other && other != offset {
 			moments = append(moments, twin)
 		}
 	}

@@ -77,7 +77,8 @@ func posixZone(rule string) (*time.Location, error) {
 	if err != nil {
 		return nil, err
 	}
-	if name, _ := time.Unix(0, 0).In(zone).Zone(); name == fallback {
+	name, _ := time.Unix(0, 0).In(zone).Zone()
+	if name == fallback {
 		return nil, os.ErrInvalid
 	}
 	return zone, nil

@@ -42,7 +42,8 @@ func TestAnHourThatComesTwiceIsTheCaptures(t *testing.T) {
 			t.Fatal(err)
 		}
 		m, _ := parseMoment(c.typed, zone)
-		if got := m.resolve(utc(c.start), utc(c.start).Add(5*time.Minute)); !got.Equal(utc(c.want)) {
+		got := m.resolve(utc(c.start), utc(c.start).Add(5*time.Minute))
+		if !got.Equal(utc(c.want)) {
 			t.Errorf("%v: got %v", c, got.UTC())
 		}
 	}

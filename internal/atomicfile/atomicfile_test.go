@@ -21,7 +21,8 @@ func TestTheOldFileStaysUntilCommit(t *testing.T) {
 		}
 		f.Discard()
 		got, _ := os.ReadFile(path)
-		if files, _ := os.ReadDir(filepath.Dir(path)); err != nil || string(got) != want || len(files) != 1 {
+		files, _ := os.ReadDir(filepath.Dir(path))
+		if err != nil || string(got) != want || len(files) != 1 {
 			t.Errorf("commit=%v: got %q, %v, %v", commit, got, files, err)
 		}
 	}

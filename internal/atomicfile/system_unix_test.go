@@ -49,7 +49,8 @@ func TestAReplacedFileKeepsItsModeAndOwner(t *testing.T) {
 			want := describe(path)
 			err := write(path, func(f *File) { f.copied = copied })
 			left, _ := os.ReadDir(filepath.Dir(path))
-			if got := describe(path); err != nil || got != want || len(left) != 1 {
+			got := describe(path)
+			if err != nil || got != want || len(left) != 1 {
 				t.Errorf("got %s, want %s: %v, %v", got, want, err, left)
 			}
 			holds(t, path, "new")
@@ -73,7 +74,8 @@ func TestLinksStayLinks(t *testing.T) {
 	}
 	holds(t, "a/target", "new")
 	holds(t, "a/beside", "new")
-	if to, _ := os.Readlink("a/b/dangling"); to != "../target" {
+	to, _ := os.Readlink("a/b/dangling")
+	if to != "../target" {
 		t.Errorf("the link leads to %q", to)
 	}
 	if write("loop", nil) == nil {

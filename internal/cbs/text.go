@@ -69,7 +69,8 @@ func (c *Contents) ucs2Units(page int, scheme Scheme) []uint16 {
 	}
 	// Android obeys a byte order mark at the start of a page, and does not show it.
 	var order binary.ByteOrder = binary.BigEndian
-	if rest, marked := bytes.CutPrefix(data, []byte{0xff, 0xfe}); marked {
+	rest, marked := bytes.CutPrefix(data, []byte{0xff, 0xfe})
+	if marked {
 		order, data = binary.LittleEndian, rest
 		c.Note = "the text is little-endian behind a byte order mark; a phone that does not obey the mark shows rubbish"
 	} else {

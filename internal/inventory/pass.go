@@ -118,7 +118,8 @@ func (t *table) read(how reading, network *Network) *pass {
 	p.networks = p.network.networks()
 	p.gnbLength = cmp.Or(how.gnbLength, p.network.commonGNBLength())
 	// A sheet "Plan" or "Planning" is the whole plan, not what is only planned.
-	if key := letters(t.sheet); strings.HasPrefix(key, "plan") && !strings.HasPrefix(key, "planned") || strings.HasPrefix(key, "design") {
+	key := letters(t.sheet)
+	if strings.HasPrefix(key, "plan") && !strings.HasPrefix(key, "planned") || strings.HasPrefix(key, "design") {
 		p.sheetService = unclear
 	}
 	for _, c := range t.columns {

@@ -44,7 +44,8 @@ func (r *row) listedPLMN(c *column, text string) ident.PLMN {
 }
 
 func (r *row) joinedPLMN(c *column, text string) ident.PLMN {
-	if found, ok := packedPLMN(text); ok {
+	found, ok := packedPLMN(text)
+	if ok {
 		return found
 	}
 	digits := plmnSeparators.Replace(strings.ReplaceAll(withoutZeroFraction(text), ",", ""))

@@ -65,7 +65,8 @@ var positionPair = lazy.Regexp(`^\(?(?:(.*\d.*[NS])[,;/ ]*(.*\d.*[EW])|([NS].*\d
 var wellKnownPoint = lazy.Regexp(`^(?i)POINT ?Z? ?\( ?([^ ]+) ([^ )]+)`)
 
 func splitPosition(text string) (north, east string) {
-	if point := wellKnownPoint().FindStringSubmatch(text); point != nil {
+	point := wellKnownPoint().FindStringSubmatch(text)
+	if point != nil {
 		return point[2], point[1]
 	}
 	parts := positionPair().FindStringSubmatch(text)

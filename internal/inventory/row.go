@@ -150,7 +150,8 @@ var withNetwork = lazy.Regexp(`^(?:[lt]ai:)?\d{3}[-_ /:]?\d{2,3}[-_/:](\w+)$`)
 func (r *row) areaCode(c *column, bits int) uint64 {
 	text := r.take(c)
 	if len(text) > len("16777215") || strings.Contains(text, "-") {
-		if parts := withNetwork().FindStringSubmatch(text); parts != nil {
+		parts := withNetwork().FindStringSubmatch(text)
+		if parts != nil {
 			text = words.When(strings.Contains(text, "ai:"), "0x") + parts[1]
 		}
 	}

@@ -11,7 +11,8 @@ func TestSizes(t *testing.T) {
 		"500M": 500 << 20, "500m": 500 << 20, "1.5GiB": 3 << 29, "2GB": 2e9, "64 Mi": 64 << 20, "4096": 4096, "100B": 100,
 		"99999999999T": None.Room, "": 0, "-1G": 0, "G": 0, "1X": 0, "1e9": 0,
 	} {
-		if got, ok := ParseSize(text); got != want || ok != (want > 0) {
+		got, ok := ParseSize(text)
+		if got != want || ok != (want > 0) {
 			t.Errorf("%q: got %d, %v", text, got, ok)
 		}
 	}

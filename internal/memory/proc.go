@@ -92,7 +92,8 @@ func findGroup(mounts, kind, group string) (top, dir string) {
 		if len(mount) < 5 || len(system) < 3 || system[0] != kind || kind == "cgroup" && !slices.Contains(strings.Split(system[2], ","), "memory") {
 			continue
 		}
-		if below, ok := strings.CutPrefix(group, mount[3]); ok && !strings.Contains(below, "..") {
+		below, ok := strings.CutPrefix(group, mount[3])
+		if ok && !strings.Contains(below, "..") {
 			return mount[4], path.Join(mount[4], below)
 		}
 		top, dir = mount[4], mount[4]

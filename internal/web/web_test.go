@@ -20,7 +20,8 @@ func TestParts(t *testing.T) {
 		for _, p := range Parts([]byte(body)) {
 			got = append(got, p.ID, string(p.Content.In([]byte(body))))
 		}
-		if want := []string{"", json, "n2", pdu}; !slices.Equal(got, want) {
+		want := []string{"", json, "n2", pdu}
+		if !slices.Equal(got, want) {
 			t.Errorf("%s: %q, want %q", name, got, want)
 		}
 	}

@@ -37,7 +37,8 @@ func Cut(s string, columns int) (head, tail string) {
 
 // Clip ends a line that is too long with an ellipsis.
 func Clip(s string, columns int) string {
-	if _, tail := Cut(s, columns); tail == "" {
+	_, tail := Cut(s, columns)
+	if tail == "" {
 		return s
 	}
 	head, _ := Cut(s, columns-Width("…"))
@@ -52,7 +53,8 @@ func Wrap(s string, columns int) (lines []string) {
 			break
 		}
 		at, space := len(head), strings.LastIndexByte(head, ' ')
-		if last, _ := utf8.DecodeLastRuneInString(head); tail[0] != ' ' && space > 0 && Width(string(last)) < 2 {
+		last, _ := utf8.DecodeLastRuneInString(head)
+		if tail[0] != ' ' && space > 0 && Width(string(last)) < 2 {
 			at = space
 		}
 		at = beforePhrase(s, at, columns)

@@ -46,7 +46,8 @@ func ReadAll(t *testing.T, file []byte) {
 	if err != nil {
 		return
 	}
-	if f := summary.Files[0]; last > 0 && f.Packets == 0 || f.First > f.Last || f.MissingTSNs < 0 {
+	f := summary.Files[0]
+	if last > 0 && f.Packets == 0 || f.First > f.Last || f.MissingTSNs < 0 {
 		t.Errorf("frame %d in %+v", last, f)
 	}
 	w, err := capture.NewWriter(io.Discard, options.Protocols, summary.Start, summary.End)

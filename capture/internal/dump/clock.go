@@ -58,7 +58,8 @@ func mayHaveTime(line []byte) bool {
 // of gives the time of a dump. One without is a microsecond after the one before.
 func (c *clock) of(h *heading) int64 {
 	for _, line := range [...][]byte{h.beside, h.stamped} {
-		if t, ok := c.read(line); ok && t.Year() >= 1970 && t.Year() < 2200 {
+		t, ok := c.read(line)
+		if ok && t.Year() >= 1970 && t.Year() < 2200 {
 			c.latest = t
 			return t.UnixNano()
 		}
@@ -112,7 +113,8 @@ func (c *clock) read(line []byte) (time.Time, bool) {
 	if hour > 23 || minute > 59 || second > 60 {
 		return time.Time{}, false
 	}
-	if half := strings.ToLower(string(m[5])); half == "am" {
+	half := strings.ToLower(string(m[5]))
+	if half == "am" {
 		hour %= 12
 	} else if half == "pm" {
 		hour = hour%12 + 12

@@ -29,7 +29,8 @@ func (n *Naming) clean(pdu []byte) (names []string) {
 }
 
 func (n *Naming) assumed() string {
-	if at := slices.IndexFunc(n.Protocols, func(p Protocol) bool { return p.Assumed }); at >= 0 {
+	at := slices.IndexFunc(n.Protocols, func(p Protocol) bool { return p.Assumed })
+	if at >= 0 {
 		return n.Protocols[at].Name
 	}
 	return ""
@@ -48,7 +49,8 @@ func (n *Naming) Learn(pdu []byte) {
 	if !n.Open() {
 		return
 	}
-	if names := n.clean(pdu); len(names) == 1 {
+	names := n.clean(pdu)
+	if len(names) == 1 {
 		n.usual = names[0]
 	} else if len(names) > 1 {
 		n.rivals = names
@@ -64,7 +66,8 @@ func (n *Naming) Name(pdu []byte) string {
 		return n.ifFits(name, pdu)
 	}
 	name := n.ifFits(n.usual, pdu)
-	if names := n.clean(pdu); len(names) == 1 {
+	names := n.clean(pdu)
+	if len(names) == 1 {
 		name = names[0]
 		n.Told(name)
 	}

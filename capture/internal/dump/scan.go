@@ -99,12 +99,14 @@ func (s *scanner) take(line []byte) {
 	if s.extend(line) {
 		return
 	}
-	if t, data := beginTable(line, s.groups, s.shapes.known); t != nil {
+	t, data := beginTable(line, s.groups, s.shapes.known)
+	if t != nil {
 		s.begin(&dump{data: data, table: t}, line[:s.groups[t.column].from])
 		return
 	}
 	// Wireshark's tree quotes parts of the frame, whose dump follows.
-	if d, from := s.plain(line); d != nil && !s.heading.pinned {
+	d, from := s.plain(line)
+	if d != nil && !s.heading.pinned {
 		s.begin(d, slices.Concat(line[:from.from], []byte(" "), line[from.to:]))
 		s.closeIfWhole()
 		return
@@ -186,7 +188,8 @@ func onlyHex(line []byte, row []group) bool {
 }
 
 func (d *dump) add(line []byte, row []group) {
-	if more, spelt := inOrder.appendRow(d.data, line, row); spelt && len(d.odd) == 0 {
+	more, spelt := inOrder.appendRow(d.data, line, row)
+	if spelt && len(d.odd) == 0 {
 		d.data = more
 		return
 	}
@@ -227,14 +230,16 @@ func (s *scanner) plain(line []byte) (best *dump, place group) {
 			if candidate[len(candidate)-1].to-candidate[0].from < 2*fewest {
 				break
 			}
-			if head := octets(candidate, enough); candidate[0].isFraction(line) || len(head) < fewest || !s.shapes.known(head) {
+			head := octets(candidate, enough)
+			if candidate[0].isFraction(line) || len(head) < fewest || !s.shapes.known(head) {
 				continue
 			}
 			d := &dump{width: len(candidate[0].digits)}
 			d.add(line, candidate)
 			d.firstRow = len(d.data)
 			at := group{from: candidate[0].from, to: candidate[len(candidate)-1].to}
-			if size := s.shapes.size(d.data); size > 0 && size <= len(d.data) {
+			size := s.shapes.size(d.data)
+			if size > 0 && size <= len(d.data) {
 				return d, at
 			}
 			if best == nil {
@@ -273,7 +278,8 @@ func (s *scanner) begin(d *dump, beside []byte) {
 
 func (s *scanner) closeIfWhole() {
 	// Ethernet pads a short frame, and the padding is no dump of its own.
-	if size := s.shapes.size(s.open.data); size > 0 && size <= len(s.open.data) {
+	size := s.shapes.size(s.open.data)
+	if size > 0 && size <= len(s.open.data) {
 		s.close()
 	}
 }

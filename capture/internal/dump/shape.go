@@ -19,11 +19,13 @@ type shapes struct{ Options }
 
 // size gives the octets that a frame or PDU which begins so has in all, or 0.
 func (s *shapes) size(data []byte) (size int) {
-	if _, size = ipFrame(data); size > 0 {
+	_, size = ipFrame(data)
+	if size > 0 {
 		return size
 	}
 	for _, p := range s.Protocols {
-		if n := p.size(data); n > 0 && (size == 0 || n == len(data)) {
+		n := p.size(data)
+		if n > 0 && (size == 0 || n == len(data)) {
 			size = n
 		}
 	}
@@ -47,7 +49,8 @@ func (s *shapes) short(data []byte) bool {
 
 // linkType tells a frame from a PDU. The surer signs come first.
 func (s *shapes) linkType(data []byte) (uint16, bool) {
-	if link, size := ipFrame(data); size > 0 {
+	link, size := ipFrame(data)
+	if size > 0 {
 		return uint16(link), true
 	}
 	switch {
@@ -98,7 +101,8 @@ func ipFrame(data []byte) (layers.LinkType, int) {
 				continue
 			}
 		}
-		if size := ipSize(data[at:], named); size > 0 {
+		size := ipSize(data[at:], named)
+		if size > 0 {
 			return l.kind, at + size
 		}
 	}

@@ -43,7 +43,8 @@ func beginTable(line []byte, groups []group, known func([]byte) bool) (*table, [
 func (t *table) firstRow(line []byte, row []group, marked bool) []byte {
 	width := len(row[0].digits)
 	// od and hexdump print the machine's words after an offset of 6 or 7 digits.
-	if words := !marked && (len(t.first) == 6 || len(t.first) == 7); words && (width == 3 || width == 6) {
+	words := !marked && (len(t.first) == 6 || len(t.first) == 7)
+	if words && (width == 3 || width == 6) {
 		t.notation = octal
 	} else if words && width > 2 {
 		t.notation = littleEndian

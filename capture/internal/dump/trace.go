@@ -186,7 +186,8 @@ func (t *Trace) ends(initiator, target string) (src, dst netip.AddrPort) {
 func (t *Trace) end(text string) netip.AddrPort {
 	const mostNoted = 8
 	text = strings.TrimSpace(text)
-	if end := traceEnd(text); end.IsValid() || text == "" {
+	end := traceEnd(text)
+	if end.IsValid() || text == "" {
 		return end
 	}
 	// In the block that no real host has (RFC 6666), and alike in every file.

@@ -25,7 +25,8 @@ func (s *Source) recycle() {
 	if s.stream == nil || !s.stream.recycle() {
 		return
 	}
-	if r := s.unwrapper.outermost; r != nil {
+	r := s.unwrapper.outermost
+	if r != nil {
 		r.Reset(nil)
 		headReaders.Put(r)
 	}

@@ -115,7 +115,8 @@ func (s *Source) openContainer() (container, error) {
 
 func (s *Source) openCapture() (container, error) {
 	head := s.stream.peek(magicSize)
-	if format, ok := pcapFormatOf(head[:min(magicSize, len(head))]); ok {
+	format, ok := pcapFormatOf(head[:min(magicSize, len(head))])
+	if ok {
 		return openPcap(s, format)
 	}
 	if isPcapng(head) {

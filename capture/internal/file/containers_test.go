@@ -83,7 +83,8 @@ func TestContainersAndTheirCountsOfDrops(t *testing.T) {
 		"a packet's count": asPcapng(c, true, false), "statistics": asPcapng(c, false, true), "both": asPcapng(c, true, true),
 	} {
 		t.Run(name, func(t *testing.T) {
-			if f := readsAsTheSample(t, testenv.Temp(t, "a", file), true).Files[0]; f.Drops != 7 || f.Packets != 28 {
+			f := readsAsTheSample(t, testenv.Temp(t, "a", file), true).Files[0]
+			if f.Drops != 7 || f.Packets != 28 {
 				t.Errorf("%+v", f)
 			}
 		})
@@ -93,7 +94,8 @@ func TestContainersAndTheirCountsOfDrops(t *testing.T) {
 func TestNanosecondsUnderTheMagicNumberForMicroseconds(t *testing.T) {
 	file := synth.Sample().Files(synth.Carriage{Container: synth.PcapNano}, 1, 0)[0]
 	little.PutUint32(file, 0xa1b2c3d4)
-	if notes := readsAsTheSample(t, testenv.Temp(t, "a", file), true).Files[0].Notes; !strings.Contains(fmt.Sprint(notes), "nanoseconds") {
+	notes := readsAsTheSample(t, testenv.Temp(t, "a", file), true).Files[0].Notes
+	if !strings.Contains(fmt.Sprint(notes), "nanoseconds") {
 		t.Error(notes)
 	}
 }
@@ -101,7 +103,8 @@ func TestNanosecondsUnderTheMagicNumberForMicroseconds(t *testing.T) {
 func TestACaptureWithCRLFOfItsOwnIsLeftAlone(t *testing.T) {
 	text := []byte(strings.Repeat("GET / HTTP/1.1\r\n", 4))
 	file := append(capturetest.Short().Bytes()[:capturetest.PcapHeader], bytes.Repeat(capturetest.Record(len(text), text), 3)...)
-	if _, f := capturetest.Read(t, file); f.Packets != 3 || f.Notes != nil || f.Problems != nil {
+	_, f := capturetest.Read(t, file)
+	if f.Packets != 3 || f.Notes != nil || f.Problems != nil {
 		t.Errorf("%+v", f)
 	}
 }

@@ -54,7 +54,8 @@ func (p *erfReader) next(r *Record) error {
 		stamp := binary.LittleEndian.Uint64(data)
 		r.Time = int64(stamp>>32)*1e9 + int64((stamp&0xffffffff*1e9+1<<31)>>32)
 		r.Data, r.LinkType, r.Cut = data, erfLinkType, false
-		if lost := binary.BigEndian.Uint16(data[12:]); lost > 0 && (erfType(data) == posType || erfType(data) == ethernetType) {
+		lost := binary.BigEndian.Uint16(data[12:])
+		if lost > 0 && (erfType(data) == posType || erfType(data) == ethernetType) {
 			p.source.droppedBefore(uint64(lost), r.Time)
 		}
 		return nil

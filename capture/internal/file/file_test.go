@@ -17,7 +17,8 @@ func TestACutFileKeepsAllBeforeTheCut(t *testing.T) {
 			if messages < before || messages != min(f.Packets, 27) || len(f.Problems) > 0 && int(f.Problems[0].Frame) != f.Packets+1 {
 				t.Fatalf("cut to %d: %d messages from %+v", size, messages, f)
 			}
-			if before = messages; f.Problems == nil {
+			before = messages
+			if f.Problems == nil {
 				clean++
 			}
 		}
@@ -31,7 +32,8 @@ func TestACutPackedFileSaysSo(t *testing.T) {
 	for packing := synth.Gzip; packing < synth.Packings; packing++ {
 		c, _ := synth.Workloads[1].Build(0.15) // of several blocks
 		file := c.Files(synth.Carriage{Packing: packing}, 1, 0)[0]
-		if messages, f := capturetest.Read(t, file[:len(file)*3/4]); messages == 0 || len(f.Problems) != 1 {
+		messages, f := capturetest.Read(t, file[:len(file)*3/4])
+		if messages == 0 || len(f.Problems) != 1 {
 			t.Errorf("packing %d: %d messages, %v", packing, messages, f.Problems)
 		}
 	}

@@ -139,7 +139,8 @@ func looksLikeCommView(head []byte) bool {
 func looksLikeRecords(head []byte) bool {
 	const longestFrame, enough = 2048, 3
 	for at := range min(longestFrame, len(head)) {
-		if records, broken := (pcapFormat{headerSize: 16}).chain(head[at:]); records >= enough && !broken {
+		records, broken := (pcapFormat{headerSize: 16}).chain(head[at:])
+		if records >= enough && !broken {
 			return true
 		}
 	}
@@ -152,7 +153,8 @@ func whyNoDumps(head []byte) error {
 		return errors.New("this is text: a list of packets without their octets, as tcpdump or tshark prints without -w; " +
 			"give the capture that it was printed from, or capture again with -w FILE")
 	}
-	if words := failure().Find(head); words != nil {
+	words := failure().Find(head)
+	if words != nil {
 		return fmt.Errorf("this is text: a program's messages (%q) with no capture after them", words)
 	}
 	return errors.New("this is text, and has no hex dump of a packet or of a PDU that pwsdump reads; give a capture, such as tcpdump -w writes")

@@ -51,7 +51,8 @@ func Open(ctx context.Context, inputs []Input, options *Options) (*Merger, error
 
 // nextInTurn is Next for any record.
 func (m *Merger) nextInTurn() *Record {
-	if s := m.current; s != nil {
+	s := m.current
+	if s != nil {
 		if !s.advance() {
 			heap.Pop(&m.open)
 			m.interrupted = s.stopped

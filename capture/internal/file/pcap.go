@@ -42,7 +42,8 @@ func pcapFormatOf(head []byte) (format pcapFormat, ok bool) {
 		sound, broken := format.chain(records)
 		for _, size := range v.headerSizes[1:] {
 			other := pcapFormat{v.tick, size, format.order}
-			if n, bad := other.chain(records); !bad && n > 0 && (broken && n >= sound || n > sound) {
+			n, bad := other.chain(records)
+			if !bad && n > 0 && (broken && n >= sound || n > sound) {
 				return other, true
 			}
 		}
@@ -121,7 +122,8 @@ const leastNanoseconds = 2_000_000
 func (p *pcapReader) checkTick(records []byte) {
 	votes := 0
 	for len(records) >= p.headerSize && p.follows(records, -1) {
-		if fraction := p.order.uint32(records[4:]); fraction >= leastNanoseconds {
+		fraction := p.order.uint32(records[4:])
+		if fraction >= leastNanoseconds {
 			votes += 4
 		} else if fraction > 0 {
 			votes--

@@ -214,7 +214,8 @@ func (p *pcapngReader) packet(kind uint32, body []byte, r *Record) error {
 	if r.untimed {
 		return nil
 	}
-	if options := body[min(padded(int(size)), len(body)):]; kind == blockEnhanced && len(options) > 0 {
+	options := body[min(padded(int(size)), len(body)):]
+	if kind == blockEnhanced && len(options) > 0 {
 		drops = p.dropCount(options)
 	}
 	if drops > 0 {

@@ -62,7 +62,8 @@ func readsAsTheSample(t *testing.T, path string, timed bool) *capture.Summary {
 			t.Fatal(err)
 		}
 		summary = s
-		if got, want := outline(messages, timed), outline(plain, timed); !slices.Equal(got, want) {
+		got, want := outline(messages, timed), outline(plain, timed)
+		if !slices.Equal(got, want) {
 			t.Fatalf("%s: got %d messages, want %d, or others:\n%.100q\n%+v", input.Name, len(got), len(want), got[:min(2, len(got))], s.Files)
 		}
 		for _, f := range s.Files {
@@ -79,7 +80,8 @@ func eachForm(t *testing.T, timed bool, note string, commands ...string) {
 		t.Run(command, func(t *testing.T) {
 			t.Parallel()
 			notes := readsAsTheSample(t, madeBy(t, command), timed).Files[0].Notes
-			if all := strings.Join(notes, "; "); !strings.Contains(all, note) || note == "" && all != "" {
+			all := strings.Join(notes, "; ")
+			if !strings.Contains(all, note) || note == "" && all != "" {
 				t.Errorf("the notes are %q, want %q", all, note)
 			}
 		})

@@ -153,12 +153,14 @@ func (t *tarball) visitMember(c *cursor, header *tar.Header, visit visitor) {
 		}
 	}
 	visit(header.Name, &origin{enqueue: enqueue, open: func() (io.Reader, error) {
-		if first := content; first != nil {
+		first := content
+		if first != nil {
 			content = nil
 			return first, nil
 		}
 		delete(t.waiting, place)
-		if early := m.early; early != nil {
+		early := m.early
+		if early != nil {
 			m.early = nil
 			return early.origin().open()
 		}
@@ -190,7 +192,8 @@ func (t *tarball) seek(place int, turn int64) (_ io.Reader, err error) {
 	near := turn + t.roomForEarly()
 	for err == nil && c.headers < place {
 		_, err = c.next()
-		if m := t.waiting[c.headers]; err == nil && m != nil && m.early == nil && m.turn+m.size <= near {
+		m := t.waiting[c.headers]
+		if err == nil && m != nil && m.early == nil && m.turn+m.size <= near {
 			m.early = hold(c.Reader, m.size)
 		}
 	}
@@ -211,7 +214,8 @@ func (t *tarball) roomForEarly() int64 {
 func (c *cursor) Read(p []byte) (int, error) {
 	const mostIdle = 4
 	n, err := c.Reader.Read(p)
-	if t := c.tarball; errors.Is(err, io.EOF) {
+	t := c.tarball
+	if errors.Is(err, io.EOF) {
 		t.mutex.Lock()
 		defer t.mutex.Unlock()
 		t.idle = append(t.idle, c)

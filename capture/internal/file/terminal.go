@@ -21,7 +21,8 @@ func isTextOctet(c byte) bool { return c >= ' ' || c >= '\a' && c <= '\r' || c =
 
 // textSize counts the octets at the start that may be text.
 func textSize(data []byte) int {
-	if at := slices.IndexFunc(data, func(c byte) bool { return !isTextOctet(c) }); at >= 0 {
+	at := slices.IndexFunc(data, func(c byte) bool { return !isTextOctet(c) })
+	if at >= 0 {
 		return at
 	}
 	return len(data)
@@ -61,7 +62,8 @@ func addedReturns(head []byte) int {
 	greeted := bytes.IndexByte(head, '\n') < greetingSize(head)
 	for n := 1; n <= most; n++ {
 		undone, _, _ := transform.Bytes(withoutReturns(n), head)
-		if score := soundness(undone); score > bestScore || score == bestScore && greeted && n == 1 {
+		score := soundness(undone)
+		if score > bestScore || score == bestScore && greeted && n == 1 {
 			best, bestScore = n, score
 		}
 	}
@@ -71,7 +73,8 @@ func addedReturns(head []byte) int {
 // soundness grows with how far the start of a file is as its format has it.
 func soundness(head []byte) int {
 	head = head[greetingSize(head):]
-	if unpack := unpackerFor(head); unpack != nil {
+	unpack := unpackerFor(head)
+	if unpack != nil {
 		const enough = 1 << 20
 		plain, err := unpack(bufio.NewReader(bytes.NewReader(head)))
 		if err == nil {
@@ -85,7 +88,8 @@ func soundness(head []byte) int {
 		}
 		return 0
 	}
-	if format, ok := pcapFormatOf(head); ok && len(head) >= pcapHeader {
+	format, ok := pcapFormatOf(head)
+	if ok && len(head) >= pcapHeader {
 		records, broken := format.chain(head[pcapHeader:])
 		if broken {
 			return 1 + records
@@ -137,7 +141,8 @@ var closingCounts = lazy.Regexp(`^(\^C)?\n?(\d+ packets? [a-z ]+\n)+`)
 func (w *withoutCounts) Read(p []byte) (int, error) {
 	const buffer, longest = 1024, 256
 	if w.passed%buffer == 0 {
-		if first, _ := w.r.Peek(1); bytes.ContainsAny(first, "^\n0123456789") {
+		first, _ := w.r.Peek(1)
+		if bytes.ContainsAny(first, "^\n0123456789") {
 			ahead, _ := w.r.Peek(longest)
 			_, _ = w.r.Discard(len(closingCounts().Find(ahead))) // they are there
 		}
@@ -166,7 +171,8 @@ func skipChatter(s *stream, resumes func([]byte) bool) bool {
 // isChatter reports whether all that is left is a few lines of text.
 func isChatter(r *bufio.Reader) bool {
 	const longest = 1 << 10
-	if next, _ := r.Peek(2); textSize(next) < 2 {
+	next, _ := r.Peek(2)
+	if textSize(next) < 2 {
 		return false // without waiting for more from a pipe
 	}
 	rest, err := r.Peek(longest)

@@ -117,7 +117,8 @@ func (s *Source) learnNames() {
 
 func (s *Source) name(r *Record) {
 	if r.Bare == nil && s.isUnnamed(r) {
-		if protocol := s.naming.Name(r.Data); protocol != "" {
+		protocol := s.naming.Name(r.Data)
+		if protocol != "" {
 			r.Bare = &Bare{Protocol: protocol}
 		}
 	}

@@ -147,7 +147,8 @@ func checkWindow(head []byte, memory int64) error {
 	if memory > 0 {
 		most = min(most, memory/2)
 	}
-	if size, program := windowOf(head); size > most {
+	size, program := windowOf(head)
+	if size > most {
 		return fmt.Errorf("it is packed with a window of %d MiB, and the limit here is %d MiB; read it with: %s -dc FILE | pwsdump -", size>>20, most>>20, program)
 	}
 	return nil
@@ -163,7 +164,8 @@ func windowOf(head []byte) (size int64, program string) {
 		// The last filter in a block's header is LZMA2, with that size as its one property.
 		const lzma2, check = "\x21\x01", 4
 		block := head[xzHeader:min(len(head), xzHeader+4*(int(head[xzHeader])+1)-check)]
-		if at := bytes.LastIndex(block[:len(block)-1], []byte(lzma2)); at > 0 {
+		at := bytes.LastIndex(block[:len(block)-1], []byte(lzma2))
+		if at > 0 {
 			size, _ = lzma.DecodeDictCap(block[at+len(lzma2)])
 		}
 	case len(head) > 5 && head[0] == 0x5d:

@@ -93,12 +93,14 @@ func (u *unwrapper) head(r *bufio.Reader) []byte {
 
 // peel gives nil if nothing is around the file.
 func (u *unwrapper) peel(r *bufio.Reader, head []byte) (io.Reader, error) {
-	if n := addedReturns(head); n > 0 {
+	n := addedReturns(head)
+	if n > 0 {
 		u.repaired = true
 		u.notes = append(u.notes, "a terminal or a transfer as text had turned each LF into CR LF, which was undone")
 		return transform.NewReader(r, withoutReturns(n)), nil
 	}
-	if unpack := unpackerFor(head); unpack != nil {
+	unpack := unpackerFor(head)
+	if unpack != nil {
 		if err := checkWindow(head, u.memory); err != nil {
 			return nil, err
 		}
@@ -108,13 +110,15 @@ func (u *unwrapper) peel(r *bufio.Reader, head []byte) (io.Reader, error) {
 		}
 		return plain, err
 	}
-	if size := greetingSize(head); size > 0 {
+	size := greetingSize(head)
+	if size > 0 {
 		u.repaired = true
 		u.notes = append(u.notes, noteOfChatter)
 		_, err := r.Discard(size)
 		return &withoutCounts{r: r}, err
 	}
-	if order, ok := utf16Order(head); ok {
+	order, ok := utf16Order(head)
+	if ok {
 		return transform.NewReader(r, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), checkUTF16(head, order)
 	}
 	switch {
@@ -140,7 +144,8 @@ func utf16Order(head []byte) (order unicode.Endianness, ok bool) {
 	}
 	ascii := func(first int) bool {
 		for at := 0; at < sample; at += 2 {
-			if c := head[at+first]; c == 0 || c > '~' || !isTextOctet(c) || head[at+1-first] != 0 {
+			c := head[at+first]
+			if c == 0 || c > '~' || !isTextOctet(c) || head[at+1-first] != 0 {
 				return false
 			}
 		}

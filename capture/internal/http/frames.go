@@ -70,7 +70,8 @@ type frameReader struct {
 
 // expandLatest completes the head of the latest message, while the table still fits it.
 func (r *frameReader) expandLatest() {
-	if m := r.latest; m != nil {
+	m := r.latest
+	if m != nil {
 		m.head = r.table.expand(m.head, m.block)
 		r.latest = nil
 	}

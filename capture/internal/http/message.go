@@ -146,7 +146,8 @@ func (c *Conn) conclude(m *unfinished) {
 
 func (c *Conn) release(m *unfinished) {
 	const maxSpare, maxSpareSize = 64, 16 << 10
-	if last := len(c.open) - 1; c.open[last] == m {
+	last := len(c.open) - 1
+	if c.open[last] == m {
 		c.open = c.open[:last]
 	} else {
 		c.open = slices.DeleteFunc(c.open, func(other *unfinished) bool { return other == m })

@@ -77,7 +77,8 @@ func (a *Association) Last() int64 { return max(a.last, a.heard(0), a.heard(1)) 
 
 // heard is the time of a side's latest packet in the order of frames, or 0.
 func (a *Association) heard(side uint8) int64 {
-	if d := a.sides[side]; d != nil && d.watch != nil {
+	d := a.sides[side]
+	if d != nil && d.watch != nil {
 		return d.LastSeen
 	}
 	return a.heardBefore[side]

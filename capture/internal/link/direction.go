@@ -59,7 +59,8 @@ func (d *Direction) Start(e Ends, previous, reverse *Direction) {
 
 // Association is the link that d belongs to.
 func (d *Direction) Association() *Association {
-	if joined := d.home.joined.Load(); joined != nil {
+	joined := d.home.joined.Load()
+	if joined != nil {
 		return joined
 	}
 	return d.home

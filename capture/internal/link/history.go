@@ -89,7 +89,8 @@ func (a *Association) numbering(side uint8) (all proofs) {
 	if a.record != nil {
 		all = slices.Clone(a.record.sides[side].proofs)
 	}
-	if d := a.sides[side]; d != nil && d.sent.started && !d.Invented {
+	d := a.sides[side]
+	if d != nil && d.sent.started && !d.Invented {
 		all = all.with(d.sent.since, d.sent.counted())
 	}
 	return all
@@ -141,7 +142,8 @@ func (a *Association) addTap(l *history.Link, w *Watch, numbered *[2]proofs) {
 			pauses := w.pausesWithin(from, to)
 			// The pauses of a long ring are taken in bunches.
 			for bunch := range slices.Chunk(pauses, 1+len(pauses)/maxGaps) {
-				if g, ok := a.pauseFor(l, w, bunch); ok {
+				g, ok := a.pauseFor(l, w, bunch)
+				if ok {
 					way.Gaps = addGap(way.Gaps, g)
 				}
 			}

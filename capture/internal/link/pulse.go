@@ -171,7 +171,8 @@ func (d *Direction) resent(number uint32, at *Stamp) {
 	c := &a.pulsing().sides[side].calls
 	if !c.resent {
 		c.resent, c.number = true, number
-		if data, waits := d.unanswered(); waits {
+		data, waits := d.unanswered()
+		if waits {
 			c.count++
 			if c.first.Frame == 0 || data.Time < c.first.Time {
 				c.first = data
@@ -218,7 +219,8 @@ func (a *Association) echo(side uint8, at *Stamp) {
 		return
 	}
 	c := &a.pulse.sides[1-side].calls
-	if o := a.awaiting(side); o != nil {
+	o := a.awaiting(side)
+	if o != nil {
 		if c.resent {
 			a.rise(at.Time)
 		} else {

@@ -299,7 +299,8 @@ func (a *Association) forgetHoles(side uint8) {
 // suspect notes a gap that numbering may yet clear.
 func (a *Association) suspect(side uint8, g history.Gap) {
 	t := a.troubleOf(side)
-	if d := a.sides[side]; d != nil && d.sent.started {
+	d := a.sides[side]
+	if d != nil && d.sent.started {
 		t.suspects = slices.DeleteFunc(t.suspects, func(old history.Gap) bool {
 			return d.sent.since <= old.From && old.To <= d.sent.counted()
 		})

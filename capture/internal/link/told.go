@@ -10,7 +10,8 @@ import (
 // Tell adds facts that were gathered elsewhere: by a transport that keeps its
 // own, or from the original of an evidence capture. Their Ends orient them.
 func (a *Association) Tell(at *Stamp, l history.Link) {
-	if e := a.FirstPath(0); l.Ends[0] != e.Src && (l.Ends[0] == e.Dst || l.Ends[1] == e.Src) {
+	e := a.FirstPath(0)
+	if l.Ends[0] != e.Src && (l.Ends[0] == e.Dst || l.Ends[1] == e.Src) {
 		l = mirrored(l)
 	}
 	a.tell(at.Links, l)

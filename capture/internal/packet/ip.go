@@ -151,7 +151,8 @@ func endOfRoute(header []byte, dst netip.Addr) netip.Addr {
 		return netip.AddrFrom16([size]byte(header[fixedPart:]))
 	case lowPower: // leaves out what the last shares with the destination (RFC 6554 §3)
 		shared, end := int(header[4]&0xf), len(header)-int(header[5]>>4)
-		if last := dst.As16(); end-(size-shared) >= fixedPart {
+		last := dst.As16()
+		if end-(size-shared) >= fixedPart {
 			copy(last[shared:], header[end-(size-shared):end])
 			return netip.AddrFrom16(last)
 		}

@@ -168,7 +168,8 @@ func TestTagsAndTunnelsInAnyOrder(t *testing.T) {
 	want, names := found(t, pcap(1, request())), slices.Sorted(maps.Keys(wrappings))
 	for _, outer := range names {
 		for _, inner := range names {
-			if got := found(t, pcap(1, wrappings[outer](wrappings[inner](request())))); got != want || want == "" {
+			got := found(t, pcap(1, wrappings[outer](wrappings[inner](request()))))
+			if got != want || want == "" {
 				t.Errorf("%s in %s: got %q", inner, outer, got)
 			}
 		}
@@ -178,7 +179,8 @@ func TestTagsAndTunnelsInAnyOrder(t *testing.T) {
 		for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 0, 3).Draw(t, "from the inside") {
 			frame = wrappings[name](frame)
 		}
-		if got := found(t, underLink(rapid.SampledFrom(slices.Sorted(maps.Keys(linkHeaders))).Draw(t, "link"), frame)); got != want {
+		got := found(t, underLink(rapid.SampledFrom(slices.Sorted(maps.Keys(linkHeaders))).Draw(t, "link"), frame))
+		if got != want {
 			t.Fatalf("got %q", got)
 		}
 	})
@@ -192,7 +194,8 @@ func TestWhatIsEncryptedIsCountedAsSuch(t *testing.T) {
 		_, _ = random.Read(cipher)
 		frames = append(frames, inIP(50, cipher))
 	}
-	if _, f := capturetest.Read(t, pcap(1, frames...)); !maps.Equal(f.Skipped, map[string]int{"esp": 20_000, "macsec": 1}) {
+	_, f := capturetest.Read(t, pcap(1, frames...))
+	if !maps.Equal(f.Skipped, map[string]int{"esp": 20_000, "macsec": 1}) {
 		t.Error(f.Skipped)
 	}
 }
@@ -214,7 +217,8 @@ func TestTheEndsAreThoseOfTheWholeRoute(t *testing.T) {
 		"source route": {ipv4(132, sctp), join("4700", 28+len(sctp), "0000 0000 4084 0000 c0000201 c00002ff 01 830704 c0000202", sctp)},
 		"ESP":          {ipv4(132, sctp), ipv4(50, esp(0, 12, 132, sctp))},
 	} {
-		if got, want := found(t, pcap(101, c[1])), found(t, pcap(101, c[0])); got != want || want == "" {
+		got, want := found(t, pcap(101, c[1])), found(t, pcap(101, c[0]))
+		if got != want || want == "" {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
 	}
@@ -231,7 +235,8 @@ func TestADatagramInFragmentsOfTwoSizes(t *testing.T) {
 		}
 		frames = append(frames, frame)
 	}
-	if messages, f := capturetest.Read(t, pcap(101, frames...)); messages != 1 || !maps.Equal(f.Skipped, map[string]int{"repeated": 2}) {
+	messages, f := capturetest.Read(t, pcap(101, frames...))
+	if messages != 1 || !maps.Equal(f.Skipped, map[string]int{"repeated": 2}) {
 		t.Error(messages, f.Skipped)
 	}
 }

@@ -123,7 +123,8 @@ func (f *flows) start(e link.Ends, tag uint32, previous, reverse *direction, at 
 	d.Start(e, previous.history(), reverse.history())
 	d.use(&d.First)
 	d.LastSeen = at.Time
-	if back := d.Reverse(); back != nil && back.Tag == tag {
+	back := d.Reverse()
+	if back != nil && back.Tag == tag {
 		f.markInvented(tag)
 	}
 	f.untilSweep--
@@ -161,7 +162,8 @@ func (f *flows) addPath(d *direction, e link.Ends) {
 		return
 	}
 	f.byPath[newPathKey(e)] = d
-	if reverse := f.byPath[newPathKey(e.Reversed())]; reverse != nil {
+	reverse := f.byPath[newPathKey(e.Reversed())]
+	if reverse != nil {
 		d.Pair(&reverse.Direction)
 	}
 }
@@ -199,7 +201,8 @@ func (f *flows) sweep() {
 	// Those that must be kept are walked too, so sweeps grow rarer with them.
 	f.untilSweep = max(maxIdleDirections/2, f.needed)
 	cutoff := int64(-1)
-	if excess := len(times) - maxIdleDirections/2; excess > 0 {
+	excess := len(times) - maxIdleDirections/2
+	if excess > 0 {
 		slices.Sort(times)
 		cutoff = times[excess]
 	}

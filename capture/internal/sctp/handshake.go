@@ -103,7 +103,8 @@ func (r *Reader) initAck(p *inbound, chunk []byte) {
 	}
 	a := r.attempts.begin(p.ends().Reversed(), &p.Stamp)
 	o := offer{clientTag: p.key.tag()}
-	if init := a.offering(o.clientTag, true); init != nil {
+	init := a.offering(o.clientTag, true)
+	if init != nil {
 		o = *init
 	}
 	o.serverTag, o.serverTSN = binary.BigEndian.Uint32(chunk[4:]), binary.BigEndian.Uint32(chunk[16:])

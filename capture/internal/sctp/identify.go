@@ -31,7 +31,8 @@ func (r *Reader) identify(p *inbound, c *userData) (*pdu.Protocol, tally.Reason)
 		return nil, tally.OtherSCTP
 	}
 	if ppid == 0 {
-		if b := r.protocolOf(p); b != nil {
+		b := r.protocolOf(p)
+		if b != nil {
 			return b, tally.Used
 		}
 	}
@@ -55,14 +56,16 @@ func (r *Reader) protocolOf(p *inbound) *pdu.Protocol {
 
 // protocolOnPort is what the ports alone suggest.
 func (r *Reader) protocolOnPort(key tagKey) *pdu.Protocol {
-	if protocol := byPort(r.extraPorts, key); protocol != nil {
+	protocol := byPort(r.extraPorts, key)
+	if protocol != nil {
 		return protocol
 	}
 	return byPort(r.ports, key)
 }
 
 func byPort(ports map[uint16]*pdu.Protocol, key tagKey) *pdu.Protocol {
-	if protocol := ports[min(key.ports())]; protocol != nil {
+	protocol := ports[min(key.ports())]
+	if protocol != nil {
 		return protocol
 	}
 	return ports[max(key.ports())]

@@ -67,7 +67,8 @@ func (r *Reader) add(e link.Ends, tag uint32, at *packet.Datagram) *direction {
 	previous, reverse := r.flows.around(e, at)
 	d := r.flows.start(e, tag, previous, reverse, at)
 	a := d.Association()
-	if protocol := r.protocolOnPort(d.key); protocol != nil && a.Protocol == "" {
+	protocol := r.protocolOnPort(d.key)
+	if protocol != nil && a.Protocol == "" {
 		a.Protocol = protocol.Name
 	}
 	return d

@@ -54,7 +54,8 @@ func TestOneAssociationOnBothSidesOfATranslation(t *testing.T) {
 					*end = netip.MustParseAddrPort(outside.end)
 				})
 				r := expect(t, "0:request 0:response-a", ByTime(s.Packets, translated))
-				if l := r.Links[0].History(); len(r.Troubled()) > 0 || l.Lossy || l.Ways[0].Gaps != nil || l.Ways[1].Gaps != nil {
+				l := r.Links[0].History()
+				if len(r.Troubled()) > 0 || l.Lossy || l.Ways[0].Gaps != nil || l.Ways[1].Gaps != nil {
 					t.Error(r.Story())
 				}
 			})
@@ -143,7 +144,8 @@ func TestFragmentsMayComeInAnyOrder(t *testing.T) {
 		flags := map[uint32]byte{0: 2, count - 1: 1}[i]
 		s.Put(float64(i%2), Server, "", Chunk(0, flags, "abcd", 1<<20+i, 0, 18))
 	}
-	if r := expect(t, "0:"+strings.Repeat("abcd", count), ByTime(s.Packets)); r.Story() != "" || r.Files[0].MissingTSNs != 0 {
+	r := expect(t, "0:"+strings.Repeat("abcd", count), ByTime(s.Packets))
+	if r.Story() != "" || r.Files[0].MissingTSNs != 0 {
 		t.Error(r.Story())
 	}
 }
@@ -174,7 +176,8 @@ func TestAPortScanCrowdsNoWarningOut(t *testing.T) {
 	const scanned = 60_000
 	scan(s, 2, scanned)
 	r := expect(t, "0:request 0:response-a 1:request 1:response-b", slices.Concat(s.Packets, exchange(NewStack(2), 3, "b").Packets))
-	if got := r.Files[0].PDUs["s1ap"] + r.Files[0].Skipped["repeated"]; got != 2*scanned+4 {
+	got := r.Files[0].PDUs["s1ap"] + r.Files[0].Skipped["repeated"]
+	if got != 2*scanned+4 {
 		t.Errorf("%d PDUs are counted", got)
 	}
 }

@@ -113,7 +113,8 @@ func (r *Reader) addToRun(way *direction, b *pdu.Protocol, c *userData) {
 		p.State.final, p.State.ends, p.State.on = c.place, c.ends, way.path
 	}
 	if !c.ends {
-		if later := rs.detach(edge{&way.Direction, c.message, c.place + 1, edgeFront}); later != nil {
+		later := rs.detach(edge{&way.Direction, c.message, c.place + 1, edgeFront})
+		if later != nil {
 			p = rs.join(p, later)
 		}
 	}

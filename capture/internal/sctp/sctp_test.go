@@ -16,7 +16,8 @@ func TestTSNsShowWhatTheTapMissed(t *testing.T) {
 	l.Send(noise)
 	l.Miss(noise)
 	l.SendBytes(true, nil)
-	if _, f := capturetest.Read(t, c.Bytes()); f.MissingTSNs != 2 {
+	_, f := capturetest.Read(t, c.Bytes())
+	if f.MissingTSNs != 2 {
 		t.Errorf("got %d", f.MissingTSNs)
 	}
 }

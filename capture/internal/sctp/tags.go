@@ -28,7 +28,8 @@ func (t *tagTable) slot(tag uint32) *tagSlot {
 	const goldenRatio = 0x9e3779b97f4a7c15
 	high, low := bits.Mul64(uint64(tag)^t.seed, goldenRatio)
 	for i := int((high ^ low) * goldenRatio >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
-		if s := &t.slots[i]; s.tag == tag || s.way == nil {
+		s := &t.slots[i]
+		if s.tag == tag || s.way == nil {
 			return s
 		}
 	}

@@ -144,7 +144,8 @@ func TestAnAnswerNeverComesAheadOfItsRequest(t *testing.T) {
 	c.Send(sbi.Client, []byte("request"))
 	c.Send(sbi.Server, []byte("answer"))
 	slices.Reverse(tap.Segments[3:])
-	if got := read(tap.Segments).turns; !slices.Equal(got, []string{"request", "answer"}) {
+	got := read(tap.Segments).turns
+	if !slices.Equal(got, []string{"request", "answer"}) {
 		t.Errorf("got %q", got)
 	}
 }
@@ -267,7 +268,8 @@ func TestLimits(t *testing.T) {
 					t.Fatalf("%d octets wait", r.table.waiting.octets)
 				}
 			}
-			if got := len(bytes.TrimLeft(r.streams[0], "?")); got != size-mss || len(r.file.Notes) != 1 {
+			got := len(bytes.TrimLeft(r.streams[0], "?"))
+			if got != size-mss || len(r.file.Notes) != 1 {
 				t.Errorf("%d of %d octets came before the end, with the notes %q", got, size-mss, r.file.Notes)
 			}
 		})

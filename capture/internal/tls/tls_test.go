@@ -60,7 +60,8 @@ func TestKeysOfThePublishedExample(t *testing.T) {
 	var secret []byte
 	_, err := fmt.Sscanf("b67b7d690cc16c4e75e54213cb2d37b4e9c912bcded9105d42befd59d391ad38", "%x", &secret)
 	got := fmt.Sprintf("%x %x", aes128.expand(secret, "key", 16), aes128.expand(secret, "iv", nonceSize))
-	if want := "3fce516009c21727d0f2e4e86ee403bc 5d313eb2671276ee13000b30"; err != nil || got != want {
+	want := "3fce516009c21727d0f2e4e86ee403bc 5d313eb2671276ee13000b30"
+	if err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
@@ -93,7 +94,8 @@ func TestAHoleCostsOnlyTheRecordsThatItTouches(t *testing.T) {
 			c.Write(0, stream[:from])
 			c.Gap(0, to-from, "missed")
 			c.Write(0, stream[to:])
-			if want := "abcdef"[:from/size] + "?" + "abcdef"[(to+size-1)/size:]; r.text != want {
+			want := "abcdef"[:from/size] + "?" + "abcdef"[(to+size-1)/size:]
+			if r.text != want {
 				t.Fatalf("without %d to %d: got %q, want %q", from, to, r.text, want)
 			}
 		}

@@ -65,7 +65,8 @@ func (m *Message) findPDU() int {
 
 // Container has two names: the first in a transfer, the second in a notification.
 func (m *Message) Container() *Value {
-	if transfer := m.JSON.Get("n2Information"); transfer != nil {
+	transfer := m.JSON.Get("n2Information")
+	if transfer != nil {
 		return transfer
 	}
 	return m.JSON.Get("n2InfoContainer")

@@ -57,7 +57,8 @@ func (l *Link) Write(a Alert, w Where) PDU {
 	if a.Type != 0 {
 		p.add(typeIDs, Ignore, number(int(a.Type), 0, 65535))
 	}
-	if coding, contents := a.contents(); contents != nil {
+	coding, contents := a.contents()
+	if contents != nil {
 		p.add(codingIDs, Ignore, number(int(coding), 0, 255))
 		p.add(contentIDs, Ignore, func(e *encoder) { e.sized(contents, 9600) })
 	}

@@ -28,7 +28,8 @@ func Inputs(files ...[]byte) (inputs []capture.Input) {
 func Decode(inputs ...capture.Input) (messages []decode.Message, summary *capture.Summary, err error) {
 	var decoder decode.Decoder
 	summary, err = capture.Read(context.Background(), inputs, capture.Options{Protocols: decode.Protocols()}, func(pdu *capture.PDU) error {
-		if m, ok := decoder.Decode(pdu); ok {
+		m, ok := decoder.Decode(pdu)
+		if ok {
 			messages = append(messages, m)
 		}
 		return nil

@@ -139,7 +139,8 @@ func (d *Digest) Caveats() (lines []string) {
 		lines = append(lines, "Warnings and cells are as they stood at "+d.Full(at)+
 			words.When(at.After(time.Unix(0, d.Report.Capture().End)), ", for all that a capture that ends earlier can tell")+".")
 	}
-	if _, filtered := d.Report.Filtered(); filtered {
+	_, filtered := d.Report.Filtered()
+	if filtered {
 		lines = append(lines, "Filtered: only the warnings and findings that match are shown, each in full.")
 	}
 	return lines

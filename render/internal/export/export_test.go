@@ -23,7 +23,8 @@ func TestNoCSVCellRunsAsAFormula(t *testing.T) {
 			}
 			for _, record := range records {
 				for _, cell := range record {
-					if first, _ := utf8.DecodeRuneInString(strings.TrimSpace(cell)); strings.ContainsRune("=+-@＝", first) {
+					first, _ := utf8.DecodeRuneInString(strings.TrimSpace(cell))
+					if strings.ContainsRune("=+-@＝", first) {
 						t.Errorf("%s has the cell %q", view, cell)
 					}
 				}

@@ -130,7 +130,8 @@ func placedCells(r *track.Report) iter.Seq[placedCell] {
 				return
 			}
 		}
-		if _, filtered := r.Filtered(); filtered {
+		_, filtered := r.Filtered()
+		if filtered {
 			return
 		}
 		for entry := range digest.Pointers(r.Options().Inventory) {

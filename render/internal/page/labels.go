@@ -73,7 +73,8 @@ func (p *plane) siteLabels(spots []spot) (labels []label) {
 		if slices.Contains(named, site.box) || crowded && slices.ContainsFunc(taken, site.overlaps) {
 			continue
 		}
-		if l, room, ok := p.place(site, taken); ok {
+		l, room, ok := p.place(site, taken)
+		if ok {
 			labels = append(labels, l)
 			taken = append(taken, room, site.box)
 			named = append(named, site.box)

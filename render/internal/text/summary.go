@@ -36,7 +36,8 @@ func (t *text) summary() {
 		look = yellow
 	}
 	t.lines(t.paragraph("", look, air))
-	if rules, worst := d.RuleVerdict(func(r track.Rule) string { return r.ID }); worst > track.Info {
+	rules, worst := d.RuleVerdict(func(r track.Rule) string { return r.ID })
+	if worst > track.Info {
 		t.lines(t.paragraph("", severityStyles[worst], rules))
 	} else if d.Totals.Messages > 0 {
 		t.lines(t.paragraph("", green, rules))
@@ -49,7 +50,8 @@ func (t *text) summary() {
 		t.heading("WARNINGS", "as nodes reported them, not as phones received them")
 		t.warnings(d)
 	}
-	if f, _ := t.report.Filtered(); len(f.Cells)+len(f.Nodes) > 0 {
+	f, _ := t.report.Filtered()
+	if len(f.Cells)+len(f.Nodes) > 0 {
 		t.chosenCells()
 	}
 	if len(d.Groups) > 0 {

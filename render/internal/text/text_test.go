@@ -53,7 +53,8 @@ func TestTablesStayAlignedWithJapanese(t *testing.T) {
 		report := scene.Analysed(t, c, cells...)
 		lines := strings.Split(strings.TrimSpace(scene.Written(t, report, render.Options{View: "cells"})), "\n")
 		for _, line := range lines[1:] {
-			if before, _, _ := strings.Cut(line, "4352/"); len(lines) != nodes+1 || columns(before) != strings.Index(lines[0], "WARNING") {
+			before, _, _ := strings.Cut(line, "4352/")
+			if len(lines) != nodes+1 || columns(before) != strings.Index(lines[0], "WARNING") {
 				t.Fatalf("%d lines:\n%s\n%s", len(lines), lines[0], line)
 			}
 		}

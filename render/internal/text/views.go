@@ -12,7 +12,8 @@ import (
 )
 
 func (t *text) none(what string) string {
-	if _, filtered := t.report.Filtered(); filtered {
+	_, filtered := t.report.Filtered()
+	if filtered {
 		return "No " + what + " match the filter."
 	}
 	return "No " + what + "."

@@ -18,7 +18,8 @@ func TestClocksThatDifferBlameNoNode(t *testing.T) {
 		inputs := testenv.Inputs(s.Tap(SBcAP).Bytes(), s.Tap(S1AP).Bytes())
 		inputs[1].Shift = shift
 		report := testenv.Analyse(t, track.Options{}, inputs...)
-		if got := Summaries(report); Verdicts(report, "") != nil || !strings.HasSuffix(got, want) || (got == "") != (want == "") {
+		got := Summaries(report)
+		if Verdicts(report, "") != nil || !strings.HasSuffix(got, want) || (got == "") != (want == "") {
 			t.Errorf("a clock that is off by %s: got %s", shift, got)
 		}
 	}

@@ -25,7 +25,8 @@ func earlyKeyOf(m *network.Message) (earlyKey, bool) {
 }
 
 func (e *earlyAnswers) await(response *network.Message) {
-	if key, readable := earlyKeyOf(response); readable {
+	key, readable := earlyKeyOf(response)
+	if readable {
 		lists.Put(&e.waiting, key, response)
 	}
 }

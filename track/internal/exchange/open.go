@@ -52,7 +52,8 @@ func (o *openRequests) add(x *Exchange) {
 	if x.previous == nil || x.previous.Answer != nil {
 		return
 	}
-	if key, readable := pairKeyOf(x.previous.Request); readable {
+	key, readable := pairKeyOf(x.previous.Request)
+	if readable {
 		lists.AppendTo(&o.older, key, x.previous)
 	}
 }

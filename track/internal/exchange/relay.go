@@ -67,7 +67,8 @@ func (rs *Relays) file(m *network.Message) {
 	if !m.IsRequest() && len(m.Cells) > 0 {
 		lists.AppendTo(&rs.answers, report{warningOnHop{w, m.Hop()}, m.RequestKind()}, m)
 	}
-	if _, relayed := m.Hop().Above(); !relayed || !m.IsRequest() && x != nil {
+	_, relayed := m.Hop().Above()
+	if !relayed || !m.IsRequest() && x != nil {
 		return
 	}
 	if x != nil && x.Round.All {

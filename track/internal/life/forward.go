@@ -114,7 +114,8 @@ func (f *forwarding) noteBaseStation(x *exchange.Exchange, n *network.Node) {
 	u := Unreached{Exchange: x, Target: n, Cells: f.cellsAt(n, x.Round.Reached)}
 	best := network.No
 	for _, l := range lists.LastFew(n.Links) {
-		if feeder, tied := f.set.Relays.Feeder(l.Upper, x.Round); tied > best {
+		feeder, tied := f.set.Relays.Feeder(l.Upper, x.Round)
+		if tied > best {
 			u.Exchange, best = feeder, tied
 		}
 	}
@@ -225,7 +226,8 @@ func (f *forwarding) toDUs(x *exchange.Exchange) {
 		}
 		u := Unreached{Exchange: x, Target: du, Cells: cells}
 		// A pool's first copy may have been passed on unseen.
-		if l := du.Links[len(du.Links)-1]; x.Node().IsPooled() {
+		l := du.Links[len(du.Links)-1]
+		if x.Node().IsPooled() {
 			at := f.set.Relays.On(l, x.Request)
 			u.View = f.net.Sight.Of(l.Downward(), at-f.set.Timeout, at)
 		}

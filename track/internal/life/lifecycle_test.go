@@ -63,7 +63,8 @@ func TestLifecycles(t *testing.T) {
 				s := NewScene(p)
 				c.story(s)
 				report := s.Report(t)
-				if state, _, _ := strings.Cut(States(report, Flood), " "); state != c.state || Events(report, s) != c.events {
+				state, _, _ := strings.Cut(States(report, Flood), " ")
+				if state != c.state || Events(report, s) != c.events {
 					t.Errorf("got %s after %s, want %s", state, Events(report, s), c.state)
 				}
 			})
@@ -82,7 +83,8 @@ func TestTimeOnAirLeavesOutAnOutage(t *testing.T) {
 	s.Wait(5 * time.Minute)
 	s.Send(s.Cancel(Flood, s.One), s.Cancelled(Flood, s.One, 6))
 	rows := slices.Collect(s.Report(t).Cells())
-	if l := rows[0]; len(rows) != 1 || l.OnAir != 15*time.Minute || l.Ended.Sub(l.Started) != 15*time.Minute+30*time.Second || l.Broadcasts != 6 {
+	l := rows[0]
+	if len(rows) != 1 || l.OnAir != 15*time.Minute || l.Ended.Sub(l.Started) != 15*time.Minute+30*time.Second || l.Broadcasts != 6 {
 		t.Errorf("got %+v", l)
 	}
 }
@@ -94,7 +96,8 @@ func TestAtShowsThePast(t *testing.T) {
 		s.Wait(10 * time.Minute)
 		s.Stop(Flood, s.One, s.One)
 		s.Options.At = synth.Start.Add(at)
-		if got := States(s.Report(t), Flood); got != want {
+		got := States(s.Report(t), Flood)
+		if got != want {
 			t.Errorf("at +%s: got %q, want %q", at, got, want)
 		}
 	}
@@ -106,7 +109,8 @@ func TestPrivateNetworksOnOneNodeAreApart(t *testing.T) {
 	s.Start(first, s.One, s.One)
 	s.Start(second, s.One, s.One)
 	s.Stop(first, s.One, s.One)
-	if report := s.Report(t); States(report, Flood) != "cancelled broadcasting" || Verdicts(report, "") != nil {
+	report := s.Report(t)
+	if States(report, Flood) != "cancelled broadcasting" || Verdicts(report, "") != nil {
 		t.Errorf("got %s%s", States(report, Flood), Summaries(report))
 	}
 }
@@ -115,7 +119,8 @@ func TestATestFlagStartsNothing(t *testing.T) {
 	s, gnb := NewScene(SBcAP), NewScene(NGAP)
 	s.Ask(s.Write(Flood, None).ForGNB(gnb.All, true), Flood)
 	s.Send(s.Completed(Flood, gnb.All))
-	if report := s.Report(t); States(report, Flood) != "" || report.Warnings()[0].Status != "test" {
+	report := s.Report(t)
+	if States(report, Flood) != "" || report.Warnings()[0].Status != "test" {
 		t.Errorf("got %+v", report.Warnings())
 	}
 }
@@ -143,7 +148,8 @@ func TestTheInventoryShowsDeadSitesAsUnknown(t *testing.T) {
 	}
 	add(7, s.All.And(s.Capture.Link(S1AP, 1, 412).Cells(1)).Cells...)
 	add(8, s.Capture.Link(S1AP, 1, 413).Cells(1).Cells...)
-	if got := States(s.Report(t), Flood); got != "broadcasting broadcasting not-started unknown*" {
+	got := States(s.Report(t), Flood)
+	if got != "broadcasting broadcasting not-started unknown*" {
 		t.Error(got)
 	}
 }

@@ -27,7 +27,8 @@ func (r *replay) awaitAnswer(x *exchange.Exchange) {
 				silence.Cells = append(silence.Cells, r.Cell(l))
 			}
 		}
-		if d, down := r.net.Sight.Interrupts(m, r.set.Timeout); down && !x.Round.IsProbe() {
+		d, down := r.net.Sight.Interrupts(m, r.set.Timeout)
+		if down && !x.Round.IsProbe() {
 			silence.Cut = r.links.noteDue(d, x, silence.Cells, !r.tookAnotherWay(x))
 			r.outages.owe(x.Node(), x)
 		}

@@ -198,7 +198,8 @@ func (ms *misses) isRetried(m *network.Message, c *network.Cell) bool {
 // missAt begins a miss from the time of the request behind a message.
 func (ms *misses) missAt(message *network.Message, w *exchange.Warning) Miss {
 	m := Miss{Warning: w, Message: message, Since: message.At, Node: message.Lower(), hop: message.Hop()}
-	if x := ms.set.Of(message); x != nil {
+	x := ms.set.Of(message)
+	if x != nil {
 		m.Since = x.Request.At
 	}
 	return m

@@ -87,7 +87,8 @@ func TestWhoWasNotWarned(t *testing.T) {
 			t.Run(c.name+"/"+p.String(), func(t *testing.T) {
 				s := NewScene(p)
 				c.story(s)
-				if report := s.Report(t); missed(report) != c.want {
+				report := s.Report(t)
+				if missed(report) != c.want {
 					t.Errorf("got %q, want %q%s", missed(report), c.want, Summaries(report))
 				}
 			})

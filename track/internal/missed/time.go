@@ -54,7 +54,8 @@ func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step
 	var began *life.Step
 	var finish int64
 	end := func(until int64, closing *network.Message) {
-		if over := ms.endOf(w, ms.Find(c, w), began.At, finish); over != 0 && (until == 0 || over < until) {
+		over := ms.endOf(w, ms.Find(c, w), began.At, finish)
+		if over != 0 && (until == 0 || over < until) {
 			until, closing = over, nil
 		}
 		report, last := ms.net.Message(began.Message), cmp.Or(until, ms.net.End())
@@ -112,7 +113,8 @@ func (ms *misses) close(m *Miss) {
 		l = ms.Find(m.Cell, m.Warning)
 	}
 	finish := int64(0)
-	if x := ms.set.Of(m.Message); x != nil {
+	x := ms.set.Of(m.Message)
+	if x != nil {
 		finish = ms.FinishOf(x)
 	}
 	m.Until = ms.endOf(m.Warning, l, m.Since, finish)

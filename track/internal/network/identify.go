@@ -107,7 +107,8 @@ func (net *Network) placeLowerEnd(l *Link, index *nodeIndex) {
 	n.addAddress(address)
 	n.Links = append(n.Links, l)
 	l.Lower = n
-	if own, ranged := n.ID.Cells(); ranged {
+	own, ranged := n.ID.Cells()
+	if ranged {
 		lists.Put(&net.byRange, own, n)
 		net.rangeSizes.Add(own.Last - own.First)
 	}

@@ -83,7 +83,8 @@ func (net *Network) loadInventory(entries []*Entry) {
 		}
 	}
 	for _, n := range net.Nodes {
-		if own, ranged := n.ID.Cells(); ranged {
+		own, ranged := n.ID.Cells()
+		if ranged {
 			net.attachInventory(n, own)
 		}
 	}

@@ -15,7 +15,8 @@ func TestAClockThatStepsBackMakesNoOrphan(t *testing.T) {
 	s.Send(s.Write(Flood, s.All))
 	s.Wait(-time.Second)
 	s.Send(s.Completed(Flood, s.All))
-	if report := s.Report(t); Summaries(report) != "" || Events(report, s) != "requested started" {
+	report := s.Report(t)
+	if Summaries(report) != "" || Events(report, s) != "requested started" {
 		t.Error(Events(report, s), Summaries(report))
 	}
 }

@@ -90,7 +90,8 @@ func (t *tenancy) tenantOf(m *Message) *Link {
 		return nil
 	}
 	for _, l := range slices.Backward(lists.LastFew(t.links)) {
-		if cells, ranged := l.id.Cells(); ranged && cells.Has(m.Cells[0]) {
+		cells, ranged := l.id.Cells()
+		if ranged && cells.Has(m.Cells[0]) {
 			return l
 		}
 	}

@@ -60,7 +60,8 @@ var slowResponse = Rule{
 			return
 		}
 		f, delay := p.find(m).unexchanged(m.Link, x.Request.Time, m.Time), span(m.At-x.Request.At)
-		if _, down := p.sight.Down(m.Link, x.Request.Time, m.Time); down {
+		_, down := p.sight.Down(m.Link, x.Request.Time, m.Time)
+		if down {
 			f.as(Info).say("%s answered the %s after %s, as its link was down meanwhile", m.Sender(), p.subject(x.Request), delay)
 			return
 		}

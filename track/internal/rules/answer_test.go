@@ -34,7 +34,8 @@ var answerCases = []ruleCase{
 	}},
 	{want: "response-mismatch error", says: "was due", on: EveryProtocol, story: func(s *Scene, hit bool) {
 		request := s.Write(Flood, s.All)
-		if s.Send(request); hit {
+		s.Send(request)
+		if hit {
 			s.Write(Flood, s.All) // takes a Transaction ID
 		}
 		s.Send(s.Respond(request, Pick(hit, Updated(Flood), Flood)))

@@ -54,7 +54,8 @@ func (p *Pass) reportUnstopped(m *network.Message, left []life.Spell, empty bool
 		f = f.citing(other.Request)
 	}
 	for _, id := range m.EmptyNodes {
-		if own, _ := id.Cells(); own.Has(left[0].Cell.ID) {
+		own, _ := id.Cells()
+		if own.Has(left[0].Cell.ID) {
 			f = f.blaming(&network.Node{ID: id, Traits: m.Traits()})
 		}
 	}

@@ -44,7 +44,8 @@ var captureGap = Rule{
 
 // reportHoles tells once of all blind directions, and once of the holes that overlap.
 func (p *Pass) reportHoles(views []network.View) {
-	if blind := lists.Filter(views, func(v network.View) bool { return v.Gap == nil }); len(blind) > 0 {
+	blind := lists.Filter(views, func(v network.View) bool { return v.Gap == nil })
+	if len(blind) > 0 {
 		h := blind[0].Link.History()
 		p.findOn(blind[0].Link, Place{h.File, h.Frame, h.First}).blaming(nil).say(
 			"the capture has only one direction of %s: nothing from %s is in it, though the other end acknowledges what it sent. What took that way is unknown; no node is at fault",
@@ -65,7 +66,8 @@ func (p *Pass) reportHoles(views []network.View) {
 			to = max(to, holes[size].Gap.To)
 		}
 		// A cut message or a broken file may be the same hole.
-		if next, _ := slices.BinarySearch(told, from); next == len(told) || told[next] > to {
+		next, _ := slices.BinarySearch(told, from)
+		if next == len(told) || told[next] > to {
 			first, length := holes[0], min(to, p.Net.End())-from
 			p.findOn(first.Link, Place{first.Gap.File, first.Gap.Frame, from}).blaming(nil).say(
 				"the capture has a hole%s on %s: %s. What passed then is unknown; no node is at fault",

@@ -45,13 +45,15 @@ var coverageCases = []ruleCase{
 		s.Start(Flood, s.All, s.Two)
 	}},
 	{want: "cell-not-started error?", variant: "cell added", on: On{F1AP}, story: func(s *Scene, hit bool) {
-		if s.Send(s.Setup("du", 7, s.Two)); hit {
+		s.Send(s.Setup("du", 7, s.Two))
+		if hit {
 			s.Send(s.Update(7, s.Cells(3), None))
 		}
 		s.Start(Flood, None, s.Two)
 	}},
 	{want: "cell-not-started error?", variant: "cell removed", on: On{F1AP}, story: func(s *Scene, hit bool) {
-		if s.Send(s.Setup("du", 7, s.All)); !hit {
+		s.Send(s.Setup("du", 7, s.All))
+		if !hit {
 			s.Send(s.Update(7, None, s.Cells(3)))
 		}
 		s.Start(Flood, None, s.Two)

@@ -134,7 +134,8 @@ func (n *network) fanOut(p procedure, a synth.Alert, asked synth.Where, covered 
 
 func (n *network) set(c ident.Cell, alert int, state string) {
 	n.want[fmt.Sprintf("%s %d/0x%04x", c, n.alerts[alert].ID, n.alerts[alert].Serial)] = state
-	if delete(n.onAir, lifeKey{c, alert}); state == "broadcasting" {
+	delete(n.onAir, lifeKey{c, alert})
+	if state == "broadcasting" {
 		n.onAir[lifeKey{c, alert}] = n.Now()
 	}
 }
@@ -175,7 +176,8 @@ func (n *network) cancel(all bool) {
 		stopped, count := keep(own, func(c ident.Cell) bool {
 			return first && slices.ContainsFunc(slices.Collect(maps.Keys(before)), func(k lifeKey) bool { return k.cell == c })
 		}), 0
-		if stopped.Areas = own.Areas; !all && len(stopped.Cells) == 1 {
+		stopped.Areas = own.Areas
+		if !all && len(stopped.Cells) == 1 {
 			count = 1 + int((n.Now()-before[lifeKey{stopped.Cells[0], alert}])/time.Minute)
 		}
 		return l.Cancelled(a, stopped, count)
@@ -222,7 +224,8 @@ func TestAHealthyNetworkEndsInTheModelsStates(t *testing.T) {
 				got[l.Cell+" "+l.String()] = l.State.String()
 			}
 		}
-		if accused := Verdicts(report, ""); accused != nil || !maps.Equal(got, n.want) {
+		accused := Verdicts(report, "")
+		if accused != nil || !maps.Equal(got, n.want) {
 			t.Fatalf("got %v\nwant %v%s", got, n.want, Summaries(report))
 		}
 	})
@@ -263,7 +266,8 @@ func TestOneFaultInAHealthyNetworkGivesExactlyItsRule(t *testing.T) {
 		c.story(s, true)
 		report, want := s.Report(t), append(slices.Clone(c.beside), c.want)
 		slices.Sort(want)
-		if got := Verdicts(report, Pick(c.want[len(c.want)-4:] == "info", c.rule(), "")); !slices.Equal(got, want) {
+		got := Verdicts(report, Pick(c.want[len(c.want)-4:] == "info", c.rule(), ""))
+		if !slices.Equal(got, want) {
 			t.Fatalf("got %q, want %q%s", got, want, Summaries(report))
 		}
 	})

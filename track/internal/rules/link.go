@@ -118,7 +118,8 @@ func (p *Pass) reportNameless(troubled []*network.Link) {
 	var writes map[decode.Protocol][]*network.Message
 	for _, w := range p.Warnings {
 		for h := range network.Hops {
-			if m := w.FirstWrite(h); m != nil {
+			m := w.FirstWrite(h)
+			if m != nil {
 				lists.AppendTo(&writes, m.Protocol, m)
 			}
 		}
@@ -129,7 +130,8 @@ func (p *Pass) reportNameless(troubled []*network.Link) {
 	for _, l := range troubled {
 		own := writes[l.Protocol]
 		for _, d := range lists.Filter(p.sight.Downtimes(l), network.Downtime.WentDown) {
-			if at := exchange.FirstFrom(own, d.From); at < len(own) && own[at].At < d.To {
+			at := exchange.FirstFrom(own, d.From)
+			if at < len(own) && own[at].At < d.To {
 				p.findOn(l, Place{d.File, d.Frame, d.From}).as(Info).doubt(true).citing(own[at]).about(p.WarningOf(own[at])).once(l.LowerEnd.Addr()).say(
 					"%s %s, and the %s went out meanwhile. It carries no message, so nothing shows whether its node is in the area",
 					linkWords(l), p.downWords(d), p.subject(own[at]))

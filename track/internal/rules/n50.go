@@ -67,7 +67,8 @@ func findMissingSubscriptions(p *Pass) {
 	for _, m := range p.Net.Messages {
 		if m.Envelope != nil && m.IsIndication() {
 			reporting[m.Lower()] = true
-			if x := p.Of(m); x != nil {
+			x := p.Of(m)
+			if x != nil {
 				reporting[x.Node()] = true
 			}
 		}

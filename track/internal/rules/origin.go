@@ -59,7 +59,8 @@ func dropEchoes(set *exchange.Set, findings []*Finding) []*Finding {
 		for _, c := range f.Cells {
 			lists.AppendTo(&cs.byCell, c.ID, f)
 		}
-		if station := set.Net.StationOf(f.Blamed); station != nil {
+		station := set.Net.StationOf(f.Blamed)
+		if station != nil {
 			lists.AppendTo(&cs.byStation, station, f)
 		}
 	}

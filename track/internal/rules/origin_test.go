@@ -68,7 +68,8 @@ func TestAStormOfReloadsIsNoChangeInRelay(t *testing.T) {
 	for _, l := range sites {
 		l.Start(Flood, l.Cells(1), l.Cells(1))
 	}
-	if report := s.Report(t); Summaries(report) != "" {
+	report := s.Report(t)
+	if Summaries(report) != "" {
 		t.Error(Summaries(report))
 	}
 }

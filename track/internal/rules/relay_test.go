@@ -35,7 +35,8 @@ var relayCases = []ruleCase{
 	}},
 	{want: "overstated-completion error", says: "as started in 1 cell", beside: []string{"cell-not-started error"}, on: On{F1AP, W1AP}, story: func(s *Scene, hit bool) {
 		s.Relay(Flood, s.All, func() {
-			if s.Start(Flood, s.All, s.Two); !hit {
+			s.Start(Flood, s.All, s.Two)
+			if !hit {
 				s.Start(Flood, s.Cells(3), s.Cells(3))
 			}
 		})

@@ -9,7 +9,8 @@ import (
 
 var restartCases = []ruleCase{
 	{want: "pws-failure error", says: "took 4371/0x4010 off the air", on: EveryProtocol, story: func(s *Scene, hit bool) {
-		if s.Start(Flood, s.All, s.All); hit {
+		s.Start(Flood, s.All, s.All)
+		if hit {
 			s.Send(s.Failure(s.One))
 		}
 	}},

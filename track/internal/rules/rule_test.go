@@ -44,7 +44,8 @@ func (c ruleCase) run(t *testing.T, p synth.Protocol, hit bool) *track.Report {
 		want = append(want, c.want+Pick(p == W1AP && slices.Contains(doubtedOnW1, c.rule()), "?", ""))
 	}
 	slices.Sort(want)
-	if got := Verdicts(report, Pick(strings.HasSuffix(c.want, "info"), c.rule(), "")); !slices.Equal(got, want) {
+	got := Verdicts(report, Pick(strings.HasSuffix(c.want, "info"), c.rule(), ""))
+	if !slices.Equal(got, want) {
 		t.Errorf("hit=%v: got %q, want %q%s", hit, got, want, Summaries(report))
 	}
 	return report
@@ -74,7 +75,8 @@ func TestEachRuleHasAHitAndANearMiss(t *testing.T) {
 		for _, clause := range rule.Clauses() {
 			for _, title := range clause.Protocols {
 				// clock-skew takes two files, and has a test of its own. So has N50.
-				if key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", "")); !shown[key] && rule.ID != "clock-skew" && title != "N50" && key != "link-down on sabp" {
+				key := rule.ID + " on " + strings.ToLower(strings.ReplaceAll(title, "-", ""))
+				if !shown[key] && rule.ID != "clock-skew" && title != "N50" && key != "link-down on sabp" {
 					t.Errorf("no case shows %s", key)
 				}
 			}
@@ -87,7 +89,8 @@ func TestADisabledRuleIsSilent(t *testing.T) {
 		s := NewScene(c.on[0])
 		c.story(s, true)
 		s.Options.Disabled = []string{c.rule()}
-		if got := Verdicts(s.Report(t), c.rule()); !slices.Equal(got, c.beside) {
+		got := Verdicts(s.Report(t), c.rule())
+		if !slices.Equal(got, c.beside) {
 			t.Errorf("without %s: got %q", c.rule(), got)
 		}
 	}

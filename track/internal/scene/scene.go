@@ -47,7 +47,8 @@ func NewScene(p synth.Protocol) *Scene {
 	c := synth.New()
 	l := c.Link(p, 1, 411)
 	s := &Scene{Capture: c, Link: l, One: l.Cells(1), Two: l.Cells(1, 2), All: l.Cells(1, 2, 3)}
-	if s.Wait(time.Minute); p == W1AP { // whose numbers are learnt from sound messages
+	s.Wait(time.Minute)
+	if p == W1AP { // whose numbers are learnt from sound messages
 		earlier := synth.Alert{ID: 4380, Serial: 0x4ff0, Period: 60, Text: "Monthly test"}
 		s.Start(earlier, s.One, s.One)
 		s.Stop(earlier, s.One, s.One)
@@ -60,7 +61,8 @@ func (s *Scene) Write(a synth.Alert, w synth.Where) synth.PDU { return s.Link.Wr
 
 // Ask sends a request, which on SBc-AP is accepted.
 func (s *Scene) Ask(request synth.PDU, a synth.Alert) {
-	if s.Send(request); s.Protocol == SBcAP {
+	s.Send(request)
+	if s.Protocol == SBcAP {
 		s.Send(s.Answer(request, a, 0))
 	}
 }

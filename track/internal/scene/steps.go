@@ -45,7 +45,8 @@ func (s *Scene) Above() *synth.Link {
 func (s *Scene) Relay(sent synth.Alert, reported synth.Where, below func()) {
 	upper := s.Above()
 	request := upper.Write(sent, s.All)
-	if upper.Send(request); upper.Protocol == SBcAP {
+	upper.Send(request)
+	if upper.Protocol == SBcAP {
 		upper.Send(upper.Answer(request, sent, 0))
 	}
 	below()
