@@ -114,9 +114,10 @@ func (c *clock) read(line []byte) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	half := strings.ToLower(string(m[5]))
-	if half == "am" {
+	switch half {
+	case "am":
 		hour %= 12
-	} else if half == "pm" {
+	case "pm":
 		hour = hour%12 + 12
 	}
 	zone := c.zoneOf(m[6], string(m[7])+string(m[10]), number(m[8])+number(m[11]), number(m[9]))
