@@ -63,12 +63,13 @@ type PDU struct {
 // Sink takes the wanted PDUs.
 type Sink func(PDU)
 
-// Deliver counts a PDU, and passes it on if it is wanted.
+// Deliver counts a PDU, and passes it on if it is wanted. An HTTP message is, as
+// its web.Service has already chosen it.
 func (take Sink) Deliver(p PDU) {
 	if p.Cut == "" {
 		p.Protocol.Count(&p.Stamp)
 	}
-	if p.Protocol.Wanted(p.Data) {
+	if p.HTTP != nil || p.Protocol.Wanted(p.Data) {
 		take(p)
 	}
 }

@@ -265,12 +265,5 @@ func (c *conn) deliver(side int, p pdu.PDU) {
 	// All connections between two hosts are one link, so theirs is one numbering.
 	c.peer.pdus++
 	p.Sequence = c.peer.pdus
-	if p.HTTP == nil {
-		c.reader.sink.Deliver(p)
-		return
-	}
-	if p.Cut == "" {
-		p.Protocol.Count(&p.Stamp)
-	}
-	c.reader.sink(p)
+	c.reader.sink.Deliver(p)
 }
