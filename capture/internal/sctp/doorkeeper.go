@@ -1,7 +1,5 @@
 package sctp
 
-import "math/bits"
-
 // doorkeeper spares a full table the directions that are seen at one moment only,
 // as in a port scan, however many ports mirror it. The zero value is ready, and
 // takes no memory until it is asked.
@@ -12,15 +10,13 @@ type sighting struct{ mark, tick uint16 }
 // admits reports whether the packet's direction was seen a little earlier.
 func (d *doorkeeper) admits(p *inbound) bool {
 	const (
-		slotBits    = 16 // few enough for the processor's cache
-		tickBits    = 26 // a tick is a little over mirrorSpread
-		goldenRatio = 0x9e3779b97f4a7c15
+		slotBits = 16 // few enough for the processor's cache
+		tickBits = 26 // a tick is a little over mirrorSpread
 	)
 	if d.seen == nil {
 		d.seen = make([]sighting, 1<<slotBits)
 	}
-	high, low := bits.Mul64(p.Hosts*goldenRatio^uint64(p.key), goldenRatio)
-	hash := (high ^ low) * goldenRatio
+	hash := scatter(p.Hosts*goldenRatio ^ uint64(p.key))
 	slot, now := &d.seen[hash>>(64-slotBits)], sighting{uint16(hash>>32) | 1, uint16(p.Time >> tickBits)}
 	if slot.mark != now.mark {
 		*slot = now

@@ -23,11 +23,17 @@ func newTagTable(size int) tagTable {
 	return tagTable{slots: make([]tagSlot, size), shift: uint8(64 - bits.TrailingZeros(uint(size))), seed: rand.Uint64()}
 }
 
+const goldenRatio = 0x9e3779b97f4a7c15
+
+// scatter hashes a word. The high bits of the result are the best mixed.
+func scatter(word uint64) uint64 {
+	high, low := bits.Mul64(word, goldenRatio)
+	return (high ^ low) * goldenRatio
+}
+
 // slot is the tag's, or the empty one that it would get.
 func (t *tagTable) slot(tag uint32) *tagSlot {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	high, low := bits.Mul64(uint64(tag)^t.seed, goldenRatio)
-	for i := int((high ^ low) * goldenRatio >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
+	for i := int(scatter(uint64(tag)^t.seed) >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
 		s := &t.slots[i]
 		if s.tag == tag || s.way == nil {
 			return s
