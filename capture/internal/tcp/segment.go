@@ -14,7 +14,6 @@ const (
 	flagFIN = 1
 	flagSYN = 2
 	flagRST = 4
-	flagPSH = 8
 	flagACK = 16
 )
 
