@@ -165,7 +165,7 @@ func (cs *Clocks) estimate(samples []sample, inherited int64, sameTap bool, time
 func (cs *Clocks) noteSkew(samples []sample) {
 	var clearest Skew
 	for _, s := range lists.Map(samples, sample.skew) {
-		if distance(s.Shift, 0) > distance(clearest.Shift, 0) {
+		if network.Distance(s.Shift, 0) > network.Distance(clearest.Shift, 0) {
 			clearest = s
 		}
 	}

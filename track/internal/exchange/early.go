@@ -79,7 +79,7 @@ func (e *earlyAnswers) pairSteady(orphans []unpaired, open []openRequests) {
 		}
 		lead, before := x.Request.At-o.At, latest[o.Link]
 		latest[o.Link] = candidate{x, o.Message}
-		steady := before.x != nil && before.x != x && distance(before.x.Request.At-before.answer.At, lead) <= network.Jitter
+		steady := before.x != nil && before.x != x && network.Distance(before.x.Request.At-before.answer.At, lead) <= network.Jitter
 		if steady && before.x.Answer == nil {
 			e.marry(before.x, before.answer)
 		}

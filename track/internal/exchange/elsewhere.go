@@ -25,11 +25,6 @@ func (rs *Relays) listing(key report, id decode.Cell) []*network.Message {
 	return index[id]
 }
 
-func anyWithin(messages []*network.Message, from, to int64) bool {
-	at := FirstFrom(messages, from)
-	return at < len(messages) && messages[at].At <= to
-}
-
 // Indicated reports whether a relay's hop says, after a request, that it took
 // effect at a base station.
 func (rs *Relays) Indicated(x *Exchange, station *network.Node) bool {

@@ -206,7 +206,7 @@ func (g *grouper) withNID(m *network.Message) WarningKey {
 		return key
 	}
 	at := min(FirstFrom(above, m.At), len(above)-1)
-	if at > 0 && distance(above[at-1].At, m.At) < distance(above[at].At, m.At) {
+	if at > 0 && network.Distance(above[at-1].At, m.At) < network.Distance(above[at].At, m.At) {
 		at--
 	}
 	key.NID = above[at].NID

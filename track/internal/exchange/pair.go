@@ -54,8 +54,6 @@ func (set *Set) pair() {
 	set.indexMessages()
 }
 
-func distance(x, y int64) int64 { return max(x-y, y-x) }
-
 func (set *Set) indexMessages() {
 	set.numbers = make([]int32, len(set.Net.Messages)+1)
 	for number := int32(1); number <= set.exchanges.Len(); number++ {

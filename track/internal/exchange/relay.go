@@ -82,6 +82,11 @@ func FirstFrom(messages []*network.Message, at int64) int {
 	return sort.Search(len(messages), func(i int) bool { return messages[i].At >= at })
 }
 
+func anyWithin(messages []*network.Message, from, to int64) bool {
+	at := FirstFrom(messages, from)
+	return at < len(messages) && messages[at].At <= to
+}
+
 // Reached reports whether a request came to a node of the hop below, or did not
 // need to. The node last restarted at the given message.
 func (rs *Relays) Reached(n *network.Node, upper *Exchange, restarted network.Ref) bool {
@@ -91,12 +96,11 @@ func (rs *Relays) Reached(n *network.Node, upper *Exchange, restarted network.Re
 		return true
 	}
 	from, to := rs.On(l, r.First().Request)-network.ClockError, rs.On(l, r.Last().Request)+rs.set.Timeout
-	at := FirstFrom(vague, from)
-	if at < len(vague) && vague[at].At <= to {
+	if anyWithin(vague, from, to) {
 		return true
 	}
 	// One that comes late counts, unless it belongs to the next such request.
-	at = FirstFrom(named, from)
+	at := FirstFrom(named, from)
 	next := r.nextOfKind()
 	if at < len(named) && (named[at].At <= to || next == nil || named[at].At < rs.On(l, next)-network.Jitter) {
 		return true
@@ -128,10 +132,7 @@ func (rs *Relays) undone(earlier *network.Message, upper *Exchange) bool {
 	if upper.Round.Kind == decode.WriteRequest {
 		opposite = decode.CancelRequest
 	}
-	between := func(w *Warning) bool {
-		messages := rs.received[receipt{earlier.Lower(), opposite, w}]
-		at := FirstFrom(messages, earlier.At+1)
-		return at < len(messages) && messages[at].At < rs.On(earlier.Link, upper.Request)
-	}
-	return between(upper.Round.Warning) || between(nil)
+	from, to := earlier.At+1, rs.On(earlier.Link, upper.Request)-1
+	return anyWithin(rs.received[receipt{earlier.Lower(), opposite, upper.Round.Warning}], from, to) ||
+		anyWithin(rs.received[receipt{earlier.Lower(), opposite, nil}], from, to)
 }

@@ -182,8 +182,8 @@ func (s *Store) adds(step *Step, lowest *Lifecycle, below []*Step) bool {
 	}
 	link := s.net.Message(s.Latest(lowest).Message).Link
 	seen := slices.ContainsFunc(below, func(other *Step) bool {
-		m, apart := s.net.Message(other.Message), s.when(other)-s.when(step)
-		near := max(apart, -apart) <= s.set.Timeout || s.set.Relays.Unsure(m.Link)
+		m := s.net.Message(other.Message)
+		near := network.Distance(s.when(other), s.when(step)) <= s.set.Timeout || s.set.Relays.Unsure(m.Link)
 		return slices.Contains(same, other.Input) && near && !leavesOpen(other, m)
 	})
 	switch {

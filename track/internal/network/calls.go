@@ -194,7 +194,7 @@ func (c *call) goesOnAs(next *call) {
 // made of another with the same content.
 func passesOn(from, to *call) bool {
 	a, b := from.request, to.request
-	apart := max(a.At-b.At, b.At-a.At)
+	apart := Distance(a.At, b.At)
 	answeredBefore := from.answer != nil && from.answer.At < b.At && a.File == b.File
 	if apart > legSpread || answeredBefore || from.leadsTo(to) || a.Src() == b.Src() && a.Dst() == b.Dst() {
 		return false

@@ -127,3 +127,6 @@ func (net *Network) MoveBehind(causes map[*Message]*Message) {
 	net.Messages = ordered
 	renumber(ordered)
 }
+
+// Distance is how far apart two times are.
+func Distance(x, y int64) int64 { return max(x-y, y-x) }

@@ -1,8 +1,6 @@
 package network
 
 import (
-	"slices"
-
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/internal/history"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -186,6 +184,5 @@ func (s *Sight) Timed(earlier, later *Message) bool {
 	if s.Summary.Files[earlier.File].Timeless || s.Summary.Files[later.File].Timeless {
 		return false
 	}
-	next, _ := slices.BinarySearch(s.steps, earlier.At)
-	return next == len(s.steps) || s.steps[next] > later.At
+	return !anyBetween(s.steps, earlier.At, later.At)
 }

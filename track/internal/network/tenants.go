@@ -137,7 +137,7 @@ func (t *tenancy) answer(m *Message, own *Link) {
 func (t *tenancy) unserved(request *Message) *Link {
 	for _, l := range slices.Backward(lists.LastFew(t.links)) {
 		at, served := t.served[service{procedureOf(request), l}]
-		if l.first.Ref < request.Ref && l.until > request.At && (!served || max(at-request.At, request.At-at) > ClockError) {
+		if l.first.Ref < request.Ref && l.until > request.At && (!served || Distance(at, request.At) > ClockError) {
 			return l
 		}
 	}

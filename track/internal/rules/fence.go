@@ -84,7 +84,7 @@ func (p *Pass) fencedAlerts() (alerts []*fencedAlert) {
 // mayReload is true of a request for a place that has just restarted: a reload
 // lists only that place.
 func (p *Pass) mayReload(request *network.Message, restarts []*network.Message) bool {
-	first, _ := slices.BinarySearchFunc(restarts, request.At-p.ReloadWindow, func(m *network.Message, at int64) int { return cmp.Compare(m.At, at) })
+	first := exchange.FirstFrom(restarts, request.At-p.ReloadWindow)
 	for _, restart := range restarts[first:] {
 		if restart.At > request.At {
 			break
