@@ -277,7 +277,7 @@ func (g *grouper) noteContent(w *Warning, m *network.Message) {
 	w.Contents = append(w.Contents, m)
 	hasText := m.Has(decode.FieldText) && m.Text != ""
 	// In a SIB, a lone primary notification is only half of its warning.
-	primaryAlone := m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.CarriesSIBs && !m.Link.SplitsETWS
+	primaryAlone := m.HasTypeAlone() && !m.Link.CarriesSIBs && !m.Link.SplitsETWS
 	if !hasText && !primaryAlone {
 		return
 	}

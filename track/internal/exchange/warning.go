@@ -90,6 +90,9 @@ func (set *Set) WarningOf(m *network.Message) *Warning {
 	return nil
 }
 
+// SharesCode reports whether two serial numbers are the same but for their update numbers.
+func (w *Warning) SharesCode(other *Warning) bool { return w.Code().Serial == other.Code().Serial }
+
 // Versions gives the warnings that differ from w at most in their update number: up to 16.
 func (set *Set) Versions(w *Warning) []*Warning { return set.codes[w.Code()] }
 

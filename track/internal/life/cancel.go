@@ -106,7 +106,7 @@ func (r *replay) onCancelResponse(m *network.Message, x *exchange.Exchange) {
 func (r *replay) isLastAnswer(x *exchange.Exchange) bool {
 	awaited := func(other *exchange.Exchange) bool {
 		answer := other.Answer
-		return answer == nil || answer.Ref > x.Answer.Ref || !answer.Has(decode.FieldList) && !answer.Lacks(decode.FieldList)
+		return answer == nil || answer.Ref > x.Answer.Ref || !answer.Tells(decode.FieldList)
 	}
 	return !awaited(x) && !slices.ContainsFunc(r.set.Parallel(x), awaited)
 }

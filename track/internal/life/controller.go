@@ -184,8 +184,7 @@ func isAnsweredByCell(round *exchange.Round) bool {
 
 // isWhole reports whether nothing of an answer's lists is broken or was not captured.
 func isWhole(m *network.Message) bool {
-	known := func(f decode.Field) bool { return m.Has(f) || m.Lacks(f) }
-	return known(decode.FieldList) && known(decode.FieldFailures)
+	return m.Tells(decode.FieldList) && m.Tells(decode.FieldFailures)
 }
 
 func (k *controllers) onFailure(m *network.Message) {

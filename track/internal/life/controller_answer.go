@@ -114,7 +114,7 @@ func mayBeReplace(answer *network.Message, x *exchange.Exchange) bool {
 func (k *controllers) doubtPredecessors(a *answer, e entry) {
 	counted := e.place >= 0 && a.Count(e.place) > 0
 	for _, l := range k.otherSerials(e.Cell, a.warning, In(Broadcasting)) {
-		if counted || k.Warning(l).Serial>>4 == a.warning.Serial>>4 {
+		if counted || k.Warning(l).SharesCode(a.warning) {
 			k.apply(l, BlackedOut, causedBy(a.Message))
 		}
 	}

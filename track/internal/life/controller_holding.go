@@ -45,7 +45,7 @@ func partOf(m *network.Message, x *exchange.Exchange) part {
 	switch {
 	case !m.Link.SplitsETWS:
 		return basicText
-	case m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) || m.Lacks(decode.FieldChannel|decode.FieldContents):
+	case m.HasTypeAlone() || m.Lacks(decode.FieldChannel|decode.FieldContents):
 		return primary
 	case m.Channel == decode.ExtendedChannel:
 		return extendedText
@@ -93,7 +93,7 @@ func (k *controllers) heldVersion(c *network.Cell, w *exchange.Warning, p part) 
 		return own
 	}
 	for _, l := range k.otherSerials(c, w, In(Broadcasting, Failed, Unknown)) {
-		if k.Warning(l).Serial>>4 == w.Serial>>4 && k.holds(l, p) {
+		if k.Warning(l).SharesCode(w) && k.holds(l, p) {
 			return l
 		}
 	}
@@ -182,17 +182,13 @@ func (k *controllers) timeCounted(l *Lifecycle, p part, now int64) int64 {
 // mayHaveRunOut reports whether a part can have made its last broadcast by now.
 func (k *controllers) mayHaveRunOut(l *Lifecycle, p part, now int64) bool {
 	h := k.holdings[l]
-	x := k.set.At(h.confirmations[p])
-	return h.ends[p] != 0 && (isPrimaryAlone(x.Request) || now >= h.ends[p]-int64(x.Request.Interval()))
+	return h.ends[p] != 0 && mayBeOver(k.set.At(h.confirmations[p]).Request, h.ends[p], now)
 }
 
 // partSpell is a spell with the schedule of one part.
 func (k *controllers) partSpell(l *Lifecycle, p part) Spell {
-	spell, x := k.spell(l), k.set.At(k.holdings[l].confirmations[p])
-	spell.Schedule = nil
-	if x != nil && (x.Request.Has(ScheduleFields) || x.Request.Has(decode.FieldWarningPeriod)) {
-		spell.Schedule = x.Request
-	}
+	spell := k.spell(l)
+	spell.Schedule = scheduleOf(k.set.At(k.holdings[l].confirmations[p]))
 	return spell
 }
 

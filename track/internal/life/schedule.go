@@ -28,7 +28,7 @@ func (s *Store) FinishFrom(x *exchange.Exchange, now int64) int64 {
 // isPrimaryAlone knows an ETWS request without text, to which period and count
 // do not apply (TS 36.413 §8.12.1.2). On CBSP it has a Warning Period instead.
 func isPrimaryAlone(m *network.Message) bool {
-	return m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents) && !m.Link.SplitsETWS
+	return m.HasTypeAlone() && !m.Link.SplitsETWS
 }
 
 // FinishOf is when the broadcast that a write asks for runs out, or 0 for never.
@@ -52,7 +52,11 @@ func (s *Store) timedBy(l *Lifecycle) *network.Message {
 
 // scheduledBy is the request whose period and count hold, or nil if they are not known.
 func (s *Store) scheduledBy(l *Lifecycle) *network.Message {
-	x := s.set.Of(s.timedBy(l))
+	return scheduleOf(s.set.Of(s.timedBy(l)))
+}
+
+// scheduleOf is an exchange's request if that says for how long to broadcast, else nil.
+func scheduleOf(x *exchange.Exchange) *network.Message {
 	if x != nil && (x.Request.Has(ScheduleFields) || x.Request.Has(decode.FieldWarningPeriod)) {
 		return x.Request
 	}
@@ -95,10 +99,11 @@ func (s *Store) takeSchedule(l *Lifecycle, request, confirmation *network.Messag
 
 func (s *Store) inLastPeriod(l *Lifecycle, now int64) bool {
 	finish := s.finishTime(l)
-	if finish == 0 {
-		return false
-	}
-	request := s.set.Of(s.timedBy(l)).Request
+	return finish != 0 && mayBeOver(s.set.Of(s.timedBy(l)).Request, finish, now)
+}
+
+// mayBeOver reports whether the last broadcast before a finish can have been made by now.
+func mayBeOver(request *network.Message, finish, now int64) bool {
 	return isPrimaryAlone(request) || now >= finish-int64(request.Interval())
 }
 

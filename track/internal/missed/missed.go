@@ -90,12 +90,12 @@ func Find(set *exchange.Set, story *life.Story) []Miss {
 	}
 	ms.addCells()
 	ms.addUnreached(story.Unreached)
-	ms.addNodes(&story.Facts)
+	ms.addNodes()
 	ms.dropKnownNodes()
 	for i := range ms.all {
 		ms.close(&ms.all[i])
 	}
-	ms.addOutages(&story.Facts)
+	ms.addOutages()
 	slices.SortStableFunc(ms.all, func(x, y Miss) int { return cmp.Compare(x.Since, y.Since) })
 	return ms.all
 }
@@ -157,10 +157,8 @@ func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 		return
 	}
 	m := ms.missAt(message, ms.Warning(l))
-	m.Cell, m.Node, m.hop = c, ms.net.Holder(c), c.Hop
-	if c.Ownership == network.Relayed {
-		m.Node = ms.net.BaseStation(c.ID)
-	} else if !step.FromRound && message.Hop() == c.Hop {
+	m.Cell, m.Node, m.hop = c, ms.nodeOf(c), c.Hop
+	if c.Ownership != network.Relayed && !step.FromRound && message.Hop() == c.Hop {
 		m.Node = message.Lower()
 	}
 	switch step.Input {
@@ -184,6 +182,14 @@ func (ms *misses) addStep(step *life.Step, l *life.Lifecycle) {
 	if c.Ownership != network.Relayed || m.Warning.Indicated || m.Reason != NotCaptured && step.Input != life.WriteAccepted {
 		ms.add(m)
 	}
+}
+
+// nodeOf is a cell's node, and not the relay that tells of it.
+func (ms *misses) nodeOf(c *network.Cell) *network.Node {
+	if c.Ownership == network.Relayed {
+		return ms.net.BaseStation(c.ID)
+	}
+	return ms.net.Holder(c)
 }
 
 // isRetried reports whether a relay later accepts a write that may be for the

@@ -13,7 +13,7 @@ import (
 )
 
 // addNodes takes the nodes that failed in an area where none of their cells was known.
-func (ms *misses) addNodes(facts *life.Facts) {
+func (ms *misses) addNodes() {
 	add := func(m Miss, x *exchange.Exchange) {
 		s, n := x.Round.Reached, x.Node()
 		if x.Round.Kind != decode.WriteRequest || m.Warning == nil || x.Round.Test || ms.isRetried(m.Message, nil) {
@@ -25,28 +25,28 @@ func (ms *misses) addNodes(facts *life.Facts) {
 			ms.addNode(m, s, nil)
 		}
 	}
-	for _, silence := range facts.Silences {
+	for _, silence := range ms.facts.Silences {
 		if len(silence.Cells) == 0 && (silence.Request.Link.Cells != network.Relayed || !silence.Round.Accepted()) {
 			m := ms.missAt(silence.Request, silence.Round.Warning)
 			ms.explainSilence(&m, silence.Exchange)
 			add(m, silence.Exchange)
 		}
 	}
-	for _, short := range facts.Shortfalls {
+	for _, short := range ms.facts.Shortfalls {
 		if len(short.Cells) == 0 && short.InArea != network.No {
 			m := ms.missAt(short.Answer, short.Round.Warning)
 			m.Reason, m.Certain = LeftOut, !life.SaysNothing(short.Answer)
 			add(m, short.Exchange)
 		}
 	}
-	for _, refusal := range slices.SortedFunc(maps.Keys(facts.Refusals), func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) }) {
-		if len(facts.Refusals[refusal]) == 0 {
+	for _, refusal := range slices.SortedFunc(maps.Keys(ms.facts.Refusals), func(x, y *network.Message) int { return cmp.Compare(x.Ref, y.Ref) }) {
+		if len(ms.facts.Refusals[refusal]) == 0 {
 			m := ms.missAt(refusal, ms.set.WarningOf(refusal))
 			m.Reason, m.Certain = Refused, true
 			add(m, ms.set.Of(refusal))
 		}
 	}
-	for _, empty := range facts.EmptyNodes {
+	for _, empty := range ms.facts.EmptyNodes {
 		ms.addEmptyNodes(empty)
 	}
 }

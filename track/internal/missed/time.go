@@ -12,7 +12,7 @@ import (
 )
 
 // addOutages gives one miss to each cell that was on air and then was not, with its outages summed.
-func (ms *misses) addOutages(facts *life.Facts) {
+func (ms *misses) addOutages() {
 	for _, s := range ms.joined.Stores() {
 		var struck []*life.Lifecycle
 		steps := map[*life.Lifecycle][]*life.Step{}
@@ -31,7 +31,7 @@ func (ms *misses) addOutages(facts *life.Facts) {
 			}
 		}
 		for _, l := range struck {
-			ms.addOutage(s, l, steps[l], facts)
+			ms.addOutage(s, l, steps[l])
 		}
 	}
 }
@@ -45,12 +45,9 @@ func (ms *misses) decides(s *life.Store, l *life.Lifecycle) bool {
 	return joined == l
 }
 
-func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step, facts *life.Facts) {
+func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step) {
 	c, w := s.Cell(l), s.Warning(l)
-	m := Miss{Warning: w, Cell: c, Node: ms.net.Holder(c), Reason: Outage, Certain: true}
-	if c.Ownership == network.Relayed {
-		m.Node = ms.net.BaseStation(c.ID)
-	}
+	m := Miss{Warning: w, Cell: c, Node: ms.nodeOf(c), Reason: Outage, Certain: true}
 	var began *life.Step
 	var finish int64
 	end := func(until int64, closing *network.Message) {
@@ -67,7 +64,7 @@ func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step
 		// A hole may hide an earlier reload.
 		reloaded := closing != nil && closing.RequestKind() == decode.WriteRequest && ms.set.WarningOf(closing) == w
 		hidden := !reloaded && ms.net.Sight.Around(report.Lower(), false, began.At, last).Hides()
-		m.Certain = m.Certain && !hidden && !facts.LossIsUnproven(report) && began.Input != life.NotHeld
+		m.Certain = m.Certain && !hidden && !ms.facts.LossIsUnproven(report) && began.Input != life.NotHeld
 		began = nil
 	}
 	onAir, heard := false, int64(0)
@@ -80,7 +77,7 @@ func (ms *misses) addOutage(s *life.Store, l *life.Lifecycle, steps []*life.Step
 				began.At = heard
 			}
 			if step.Input == life.ListedWhileFailed && m.Message == nil {
-				m.Failure = facts.ConfirmedDespite[l]
+				m.Failure = ms.facts.ConfirmedDespite[l]
 			}
 		case step.Event == life.EventStarted, step.Event == life.EventReloaded:
 			if began != nil {

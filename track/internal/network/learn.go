@@ -118,7 +118,7 @@ func (net *Network) IsBehind(relay *Node, c *Cell) bool {
 // Setup Response activates only those that it lists (TS 38.473 §8.2.3.2).
 func (net *Network) Activate(m *Message) {
 	n := m.Lower()
-	readable := m.Has(decode.FieldCellChanges) || m.Lacks(decode.FieldCellChanges)
+	readable := m.Tells(decode.FieldCellChanges)
 	if m.Kind == decode.SetupResponse && m.Link.Cells == Addressed && readable {
 		for _, c := range n.Cells {
 			c.Idle = c.Idle || c.Owner == n
@@ -142,7 +142,7 @@ func (net *Network) Configure(m *Message) {
 		n.Areas = slices.DeleteFunc(n.Areas, IsTracking)
 		n.Configured = true
 	}
-	listsAllCells := m.Kind == decode.Setup && m.Link.Cells == Addressed && (m.Has(decode.FieldServed) || m.Lacks(decode.FieldServed))
+	listsAllCells := m.Kind == decode.Setup && m.Link.Cells == Addressed && m.Tells(decode.FieldServed)
 	if listsAllCells {
 		n.Areas = nil
 		for _, c := range n.Cells {

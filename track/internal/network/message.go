@@ -48,6 +48,14 @@ func (m *Message) IsIndication() bool {
 	return m.Kind == decode.WriteIndication || m.Kind == decode.CancelIndication
 }
 
+// Tells reports whether it has or lacks a field, which is then neither broken nor cut off.
+func (m *Message) Tells(f decode.Field) bool { return m.Has(f) || m.Lacks(f) }
+
+// HasTypeAlone reports whether it has an ETWS warning type and no contents.
+func (m *Message) HasTypeAlone() bool {
+	return m.Has(decode.FieldWarningType) && m.Lacks(decode.FieldContents)
+}
+
 // RequestKind is the kind of request that m is, answers or follows from.
 func (m *Message) RequestKind() decode.Kind {
 	switch m.Kind {

@@ -51,7 +51,7 @@ func (s *Scope) hash() uint64 {
 
 // Scope gives the scope of the cells or areas that a request has in field f.
 func (net *Network) Scope(m *Message, f decode.Field, ids []decode.Cell, areas []decode.Area) *Scope {
-	s := &Scope{IDs: lists.NewSet(ids), Areas: lists.NewSet(areas), NID: m.NID, Hop: m.Hop(), Unknown: !m.Has(f) && !m.Lacks(f)}
+	s := &Scope{IDs: lists.NewSet(ids), Areas: lists.NewSet(areas), NID: m.NID, Hop: m.Hop(), Unknown: !m.Tells(f)}
 	hash := s.hash()
 	for _, known := range net.scopes[hash] {
 		if known.SameArea(s) && known.NID == s.NID && known.Hop == s.Hop && known.Unknown == s.Unknown {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
-	"github.com/pwsdump/pwsdump/internal/cbs"
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/life"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -75,7 +74,7 @@ var cancelWrongSerial = Rule{
 			x := p.Of(others.Message)
 			request, w := x.Request, x.Round.Warning
 			// Under another message code it may be a warning from before the capture.
-			unrelated := !slices.ContainsFunc(others.Spells, func(s life.Spell) bool { return sameMessageCode(s.Warning, w) })
+			unrelated := !slices.ContainsFunc(others.Spells, func(s life.Spell) bool { return s.Warning.SharesCode(w) })
 			if p.othersMayStop(request, unrelated) {
 				continue
 			}
@@ -85,11 +84,6 @@ var cancelWrongSerial = Rule{
 				f.Blamed, w, some(warningsOf(others.Spells), (*exchange.Warning).String), f.theCells())
 		}
 	},
-}
-
-func sameMessageCode(x, y *exchange.Warning) bool {
-	own, other := cbs.Serial(x.Serial), cbs.Serial(y.Serial)
-	return own.Scope() == other.Scope() && own.Code() == other.Code()
 }
 
 // othersMayStop reports whether a cancel may have stopped something at other

@@ -18,12 +18,16 @@ func (p *Pass) origin(m *network.Message) *network.Message {
 	x := p.Of(m)
 	sources, near := p.Relays.Sources(x)
 	for _, source := range sources {
-		mayBe := x.Request.Hop() != network.Core || p.Relays.MayBe(source.Node(), m.Link.Upper)
-		if near && mayBe && changes(source, x, true) == 0 {
+		if near && p.mayComeThrough(x, source) && changes(source, x, true) == 0 {
 			return p.origin(source.Request)
 		}
 	}
 	return m
+}
+
+// mayComeThrough reports whether the relay that got source can be the sender of x.
+func (p *Pass) mayComeThrough(x, source *exchange.Exchange) bool {
+	return x.Request.Hop() != network.Core || p.Relays.MayBe(source.Node(), x.Request.Link.Upper)
 }
 
 // findOrigin starts a finding against the node that first sent a request.

@@ -78,8 +78,7 @@ func (p *Pass) changedFrom(x *exchange.Exchange) (source *network.Message, chang
 		if different == 0 {
 			return nil, 0
 		}
-		mayBe := x.Request.Hop() != network.Core || p.Relays.MayBe(upper.Node(), x.Request.Link.Upper)
-		if source == nil && mayBe {
+		if source == nil && p.mayComeThrough(x, upper) {
 			source, changed = upper.Request, different
 		}
 	}
@@ -205,7 +204,7 @@ func (p *Pass) contradicts(step *life.Step, report *network.Message) bool {
 	case report.Link.Cells == network.Relayed: // another member of the pool may have had more luck
 		return p.Relays.MayBe(report.Lower(), answer.Link.Upper)
 	}
-	return !answer.IsResponse() || !answer.Link.ListOptional || !answer.Lacks(decode.FieldList)
+	return !answer.IsResponse() || !life.SaysNothing(answer)
 }
 
 // answerBehind picks, from the answers for one cell, the one that a report relays.
