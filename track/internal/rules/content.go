@@ -60,14 +60,16 @@ var concurrentIndicator = Rule{
 	Check:   "Look for warning-displaced findings. If the network never runs two warnings at once, disable this rule.",
 	OnWrite: func(p *Pass, m *network.Message) {
 		etws := cbs.IsETWS(m.MessageID)
+		inherited := func() bool {
+			return p.inherits(m, func(source *network.Message) bool {
+				return source.Has(decode.FieldConcurrent) == m.Has(decode.FieldConcurrent)
+			})
+		}
 		switch {
 		case !m.Has(decode.FieldMessageID):
-		case p.inherits(m, func(source *network.Message) bool {
-			return source.Has(decode.FieldConcurrent) == m.Has(decode.FieldConcurrent)
-		}):
-		case etws && m.Has(decode.FieldConcurrent):
+		case etws && m.Has(decode.FieldConcurrent) && !inherited():
 			p.find(m).say("%s sent a %s with the Concurrent Warning Message Indicator; for ETWS none was due", m.Sender(), p.subject(m))
-		case !etws && m.Lacks(decode.FieldConcurrent):
+		case !etws && m.Lacks(decode.FieldConcurrent) && !inherited():
 			p.find(m).say("%s sent a %s without the Concurrent Warning Message Indicator; for a warning that is not ETWS it was due",
 				m.Sender(), p.subject(m))
 		}
@@ -142,10 +144,10 @@ var malformedContent = Rule{
 	Check:  "See the fault with -V. If the hop above has the same bytes, the CBC made them.",
 	OnFlawed: func(p *Pass, m *network.Message) {
 		faults := defectWords(m, decode.MalformedContent)
-		if p.inherits(m, func(source *network.Message) bool { return defectWords(source, decode.MalformedContent) != "" }) {
+		if faults == "" || p.inherits(m, func(source *network.Message) bool { return defectWords(source, decode.MalformedContent) != "" }) {
 			return
 		}
-		if faults != "" && m.Text != "" {
+		if m.Text != "" {
 			faults += ". What can be read: " + quote(m.Text, "")
 		}
 		p.sayDefects(p.find(m), faults)

@@ -257,8 +257,11 @@ func (p *Pass) mayBeOnAirAlready(answer *network.Message) bool {
 func (p *Pass) judgeUnitsArea(w *exchange.Warning) {
 	for _, round := range w.Rounds[network.DU] {
 		x := round.First()
+		if round.Kind != decode.WriteRequest || x.Response() == nil {
+			continue
+		}
 		sources, near := p.Relays.Sources(x)
-		if round.Kind != decode.WriteRequest || x.Response() == nil || len(sources) == 0 || !near {
+		if len(sources) == 0 || !near {
 			continue
 		}
 		station := p.Net.StationOf(x.Node())
