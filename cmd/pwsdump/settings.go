@@ -118,8 +118,11 @@ func (s *settings) checkRules() error {
 
 func (s *settings) checkMemory() error {
 	const least = 32 << 20
+	if s.maxMemory == "" {
+		return nil
+	}
 	size, ok := memory.ParseSize(s.maxMemory)
-	if s.maxMemory != "" && (!ok || size < least) {
+	if !ok || size < least {
 		return fmt.Errorf("--max-memory %q is not a size of at least %dM; write 500M or 2G", s.maxMemory, least>>20)
 	}
 	s.memoryLimit = size

@@ -8,11 +8,11 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"regexp"
 	"runtime"
 	"strconv"
 	"syscall"
 
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/memory"
 )
 
@@ -24,7 +24,7 @@ import (
 const errorsVariable = "PWSDUMP_ERRORS"
 
 // The runtime does not check every allocation of its own.
-var lackOfMemory = regexp.MustCompile(`out of memory|cannot allocate|pthread_create failed|failed to create new OS thread|^SIGSEGV`)
+var lackOfMemory = lazy.Regexp(`out of memory|cannot allocate|pthread_create failed|failed to create new OS thread|^SIGSEGV`)
 
 // supervise has a child do the job, if this process is no such child and needs one.
 func (j *job) supervise() (code int, supervised bool) {
@@ -47,7 +47,7 @@ func (j *job) supervise() (code int, supervised bool) {
 		if err != nil && tries == 0 {
 			return 0, false
 		}
-		if err == nil && !lackOfMemory.Match(end.lastWords) {
+		if err == nil && !lackOfMemory().Match(end.lastWords) {
 			_, _ = j.err.Write(end.lastWords) // there is nowhere else
 			return end.code, true
 		}

@@ -5,11 +5,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"runtime/metrics"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pwsdump/pwsdump/internal/lazy"
 )
 
 // Limit is one bound on the process's memory.
@@ -62,11 +63,11 @@ func measure(name string) int64 {
 	return int64(sample[0].Value.Uint64())
 }
 
-var sizeForm = regexp.MustCompile(`^(\d+(?:\.\d+)?) ?(?:([KMGT])(I?)(B?)|B)?$`)
+var sizeForm = lazy.Regexp(`^(\d+(?:\.\d+)?) ?(?:([KMGT])(I?)(B?)|B)?$`)
 
 // ParseSize reads such as 500M, 1.5GiB or 2GB. Only the last kind counts in thousands.
 func ParseSize(text string) (int64, bool) {
-	m := sizeForm.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	m := sizeForm().FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
 	if m == nil {
 		return 0, false
 	}

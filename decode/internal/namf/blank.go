@@ -2,10 +2,10 @@ package namf
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/pwsdump/pwsdump/internal/lazy"
 	"github.com/pwsdump/pwsdump/internal/web"
 )
 
@@ -14,7 +14,7 @@ import (
 // tokens (RFC 6750, RFC 7519), and the parts of a URI that hold credentials.
 var (
 	identities = []string{"imsi-", "suci-", "nai-", "msisdn-", "extid-", "imei-", "imeisv-", "5g-guti-"}
-	private    = regexp.MustCompile(`(?i:\b(?:` + strings.Join(identities, "|") + `)|\b(?:bearer|basic) +|token[=:] *)([\w.@+=~-]+)` +
+	private    = lazy.Regexp(`(?i:\b(?:` + strings.Join(identities, "|") + `)|\b(?:bearer|basic) +|token[=:] *)([\w.@+=~-]+)` +
 		`|\b(eyJ[\w.-]{8,})|://([^\s/"@\\]+)@|/[\w.~-]*\?([^\s"\\]+)`)
 	// hints are what private cannot match without. Looking for them is far quicker.
 	hints = append([]string{"bearer ", "basic ", "token", "eyj", "@", "?"}, identities...)
@@ -26,7 +26,7 @@ func scrub(text []byte) {
 	if !slices.ContainsFunc(hints, func(hint string) bool { return strings.Contains(lower, hint) }) {
 		return
 	}
-	for _, match := range private.FindAllSubmatchIndex(text, -1) {
+	for _, match := range private().FindAllSubmatchIndex(text, -1) {
 		for group := 2; group < len(match); group += 2 {
 			if match[group] >= 0 {
 				fill(text[match[group]:match[group+1]], '*')
