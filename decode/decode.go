@@ -136,22 +136,18 @@ func (d *Decoder) body(spec *messageSpec, pdu *capture.PDU) (body *Body, fresh b
 
 // decode returns nil for a message that is only counted.
 func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
-	if !d.Others && d.passesOver(spec, pdu) {
+	sifts := !d.Others && spec.protocol.HasController()
+	if sifts && d.passesOver(spec, pdu) {
 		return nil
 	}
 	// Requests are compared by their bytes. Any other message is decoded in a
 	// copy too, since blanking writes to it.
 	transient := d.Lean && spec.kind != WriteRequest && spec.kind != CancelRequest
-	if transient {
-		d.scratch = append(d.scratch[:0], pdu.Data...)
-		d.builder.reset(spec, d.scratch, pdu.Cut)
-	} else {
-		d.builder.reset(spec, d.storage.octets.copy(pdu.Data), pdu.Cut)
+	if !transient {
+		d.build(spec, d.storage.octets.copy(pdu.Data), pdu.Cut)
+	} else if !sifts { // or else passesOver has built it
+		d.buildInScratch(spec, pdu)
 	}
-	if spec.numbering != nil {
-		d.builder.earlier = spec.numbering.segments.follow
-	}
-	d.walker.message(&d.builder, nil)
 	d.bscs.note(pdu, &d.builder)
 	if transient {
 		d.builder.raw = nil
@@ -159,19 +155,28 @@ func (d *Decoder) decode(spec *messageSpec, pdu *capture.PDU) *Body {
 	return d.storage.keep(&d.builder, pdu.Link)
 }
 
+// build reads a PDU into the builder.
+func (d *Decoder) build(spec *messageSpec, raw []byte, cut string) {
+	d.builder.reset(spec, raw, cut)
+	if spec.numbering != nil {
+		d.builder.earlier = spec.numbering.segments.follow
+	}
+	d.walker.message(&d.builder, nil)
+}
+
+func (d *Decoder) buildInScratch(spec *messageSpec, pdu *capture.PDU) {
+	d.scratch = append(d.scratch[:0], pdu.Data...)
+	d.build(spec, d.scratch, pdu.Cut)
+}
+
 // passesOver counts what a CBC and a controller say beside warnings. It reads
 // in a copy that is used again, so that a day of such traffic costs no memory.
 func (d *Decoder) passesOver(spec *messageSpec, pdu *capture.PDU) bool {
-	if !spec.protocol.HasController() {
-		return false
-	}
 	if spec.kind == Other {
 		pdu.Skip(SkippedUpkeep)
 		return true
 	}
-	d.scratch = append(d.scratch[:0], pdu.Data...)
-	d.builder.reset(spec, d.scratch, pdu.Cut)
-	d.walker.message(&d.builder, nil)
+	d.buildInScratch(spec, pdu)
 	if d.builder.Kind == Other {
 		d.bscs.note(pdu, &d.builder)
 		pdu.Skip(SkippedBroadcast)
