@@ -160,11 +160,13 @@ func plainDigits(s string) (string, error) {
 
 // parseNumber's errors are sentences about s.
 func parseNumber(s string, bits int, hex bool) (uint64, error) {
-	digits, err := plainDigits(s)
+	var digits string
 	form := "in decimal or with 0x"
 	if hex {
 		digits, form = "0x"+strings.TrimPrefix(strings.ToLower(s), "0x"), "in hex"
-	} else if err != nil {
+	} else if plain, err := plainDigits(s); err == nil {
+		digits = plain
+	} else {
 		return 0, fmt.Errorf("%q was rounded by a spreadsheet; format the column as text and export it again", s)
 	}
 	n, err := ident.ParseNumber(digits, bits)
