@@ -198,12 +198,13 @@ func falseFirst(a, b bool) int {
 }
 
 func (r *Reach) miss(row *track.Missed) *Miss {
+	reason := ReasonOf(row)
 	for _, m := range r.Misses {
-		if m.Reason == ReasonOf(row) && m.Certain == row.Certain {
+		if m.Reason == reason && m.Certain == row.Certain {
 			return m
 		}
 	}
-	m := &Miss{Reason: ReasonOf(row), Certain: row.Certain, Cause: row.Cause, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
+	m := &Miss{Reason: reason, Certain: row.Certain, Cause: row.Cause, Shortest: row.Duration, Longest: row.Duration, byKey: map[string]*Site{}}
 	r.Misses = append(r.Misses, m)
 	return m
 }

@@ -25,8 +25,7 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 	spots = append(spots, d.encrypted()...)
 	ports := Commonest(d.All.OtherPorts)
 	if len(ports) > 0 && d.Totals.Messages == 0 {
-		names := words.Each(ports[:min(3, len(ports))], func(p uint16) string { return fmt.Sprint(p) })
-		add(skipped["other-sctp"], "SCTP packet", " on port "+words.Few(names, len(ports), 3),
+		add(skipped["other-sctp"], "SCTP packet", " on "+portWords(d.All.OtherPorts),
 			fmt.Sprintf("They were not decoded. If that link carries warnings, name its protocol: -d sctp.port==%d,s1ap (or ngap, f1ap, w1ap, sbcap).", ports[0]))
 	}
 	spots = append(spots, d.unknownTCP()...)
@@ -43,16 +42,22 @@ func (d *Digest) BlindSpots() (spots []BlindSpot) {
 	return spots
 }
 
-var (
-	ProtocolTitles = map[string]string{"s1ap": "S1AP", "ngap": "NGAP", "f1ap": "F1AP", "w1ap": "W1AP", "sbcap": "SBc-AP", "n50": "N50", "cbsp": "CBSP", "sabp": "SABP"}
-	skipWords      = map[string]string{
-		"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "macsec": "MACsec", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
-		"sctp-control": "SCTP without data", "other-sctp": "SCTP of other protocols", "repeated": "repeated", "snap-length": "cut short",
-		"malformed": "malformed", "incomplete-ip": "stray IP fragments", "incomplete-sctp": "stray SCTP fragments", "over-limit": "over a limit",
-		"tcp-control": "TCP without data", "other-tcp": "TCP of other protocols", "incomplete-tcp": "stray TCP segments", "other-http": "HTTP of other services", "tls": "TLS",
-		decode.SkippedBroadcast: "about ordinary cell broadcasts", decode.SkippedUpkeep: "keep-alives, load queries or SET-DRX",
+// ProtocolTitles has decode's titles by the names that rows give.
+var ProtocolTitles = func() map[string]string {
+	titles := map[string]string{}
+	for p := decode.S1AP; p <= decode.SABP; p++ {
+		titles[p.String()] = p.Title()
 	}
-)
+	return titles
+}()
+
+var skipWords = map[string]string{
+	"not-ip": "not IP", "not-sctp": "neither SCTP nor TCP", "esp": "ESP", "macsec": "MACsec", "dtls": "DTLS", "unknown-link-type": "of unknown link type",
+	"sctp-control": "SCTP without data", "other-sctp": "SCTP of other protocols", "repeated": "repeated", "snap-length": "cut short",
+	"malformed": "malformed", "incomplete-ip": "stray IP fragments", "incomplete-sctp": "stray SCTP fragments", "over-limit": "over a limit",
+	"tcp-control": "TCP without data", "other-tcp": "TCP of other protocols", "incomplete-tcp": "stray TCP segments", "other-http": "HTTP of other services", "tls": "TLS",
+	decode.SkippedBroadcast: "about ordinary cell broadcasts", decode.SkippedUpkeep: "keep-alives, load queries or SET-DRX",
+}
 
 // Instead says what a capture without warning traffic holds.
 func (d *Digest) Instead() (facts []Fact) {

@@ -117,10 +117,5 @@ func Explanation(r track.Rule) []Fact {
 
 // HasFinding reports whether a rule has fired.
 func (d *Digest) HasFinding(rule string) bool {
-	for f := range d.Report.Findings() {
-		if f.Rule == rule {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(d.Groups, func(g *Group) bool { return g.Findings[0].Rule == rule })
 }
