@@ -9,7 +9,6 @@ import (
 	"io"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/pwsdump/pwsdump/internal/dev/sbi"
 	"github.com/pwsdump/pwsdump/internal/dev/testenv"
@@ -101,11 +100,7 @@ func TestAMessageThatIsCutByTheStopIsNoGap(t *testing.T) {
 
 // Reading runs ahead of the guard, here to the end of each file.
 func TestNobodyIsBlamedForWhatWasLeftOut(t *testing.T) {
-	var tap sbi.Tap
-	down, up := tap.Open(sbi.CBCF+":50001", sbi.AMF+":8080", sbi.Style{}), tap.Open(sbi.AMF+":50001", sbi.CBCF+":8080", sbi.Style{})
-	tellLife(down.Exchange, up.Exchange)
-	tap.Wait(time.Minute)
-	for _, file := range [][]byte{tap.Pcap(), workload("national", 0.0002).Bytes()} {
+	for _, file := range [][]byte{lifeOn(sbi.Style{}).Pcap(), workload("national", 0.0002).Bytes()} {
 		path := testenv.Temp(t, "a.pcap", file)
 		for allowance := 500; allowance < 3000; allowance += 250 {
 			t.Setenv(allowanceVariable, fmt.Sprint(allowance))
