@@ -51,6 +51,7 @@ type Decoder struct {
 
 	walker   walker
 	builder  builder
+	stencils stencils
 	storage  storage
 	scratch  []byte
 	requests map[uint64]*Body
@@ -161,7 +162,24 @@ func (d *Decoder) build(spec *messageSpec, raw []byte, cut string) {
 	if spec.numbering != nil {
 		d.builder.earlier = spec.numbering.segments.follow
 	}
-	d.walker.message(&d.builder, nil)
+	if cut == "" && spec.suitsStencils() {
+		d.buildByStencil()
+	} else {
+		d.walker.message(&d.builder, nil)
+	}
+}
+
+func (d *Decoder) buildByStencil() {
+	b, w := &d.builder, &d.walker
+	if d.stencils.read(b) {
+		return
+	}
+	w.stencil = d.stencils.begin(b)
+	w.message(b, nil)
+	if w.stencil != nil {
+		w.stencil.finish(b)
+		w.stencil = nil
+	}
 }
 
 func (d *Decoder) buildInScratch(spec *messageSpec, pdu *capture.PDU) {

@@ -44,7 +44,7 @@ func (f *flat) add(t *typ) bool {
 		return true
 	case t.kind == kindBits && t.low == t.high && t.high <= widest:
 		return f.addNumber(t, int(t.high), t.high > 16)
-	case t.kind == kindInteger && !t.extensible && t.low == 0 && t.high == 65535:
+	case t.isTwoOctets():
 		return f.addNumber(t, 16, true)
 	}
 	return false
@@ -62,7 +62,7 @@ func (f *flat) addNumber(t *typ, width int, aligned bool) bool {
 
 // readFlat reads an item by its layout, or else reads nothing.
 func (w *walker) readFlat(f *flat) bool {
-	if f == nil || w.node != nil || w.stopped || !w.r.SkipZeros(f.lead, f.size) {
+	if f == nil || w.node != nil || w.stencil != nil || w.stopped || !w.r.SkipZeros(f.lead, f.size) {
 		return false
 	}
 	for i := range f.values {

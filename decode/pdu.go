@@ -19,7 +19,7 @@ func describeOutcome(b *builder, _ uint64) string {
 
 // message reads a whole PDU into b, and into root if that is not nil.
 func (w *walker) message(b *builder, root *IE) {
-	*w = walker{r: per.NewReader(b.raw), b: b, node: root, failPath: w.failPath[:0]}
+	*w = walker{r: per.NewReader(b.raw), b: b, node: root, stencil: w.stencil, failPath: w.failPath[:0]}
 	var outer per.Reader
 	if b.Protocol == CBSP {
 		inner := w.cbspHeader()

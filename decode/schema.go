@@ -161,3 +161,8 @@ func (t *typ) intoBytes(store func(*builder, []byte)) *typ {
 func (t *typ) meaning(describe func(*builder, uint64) string) *typ {
 	return t.with(func(t *typ) { t.describe = describe })
 }
+
+// isTwoOctets knows the integer for which any 16 bits are a value.
+func (t *typ) isTwoOctets() bool {
+	return t.kind == kindInteger && !t.extensible && t.low == 0 && t.high == 65535
+}

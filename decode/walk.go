@@ -13,6 +13,8 @@ type walker struct {
 	r    per.Reader
 	b    *builder
 	node *IE // the innermost open node; nil without a tree
+	// stencil, if set, is told of each value.
+	stencil *stencil
 
 	// Where the reader failed. The path grows from the inside out as the walk
 	// unwinds, so that a walk without a fault pays nothing for it.
@@ -73,6 +75,9 @@ func (w *walker) read(t *typ) {
 	}
 	if w.r.Err() != nil {
 		return
+	}
+	if w.stencil != nil {
+		w.stencil.note(w, t, value)
 	}
 	if t.store != nil {
 		t.store(w.b, value)

@@ -34,6 +34,7 @@ func unpack(octets []byte) []byte {
 // the default alphabet, as a phone does.
 func gsmText(septets []byte) string {
 	var text strings.Builder
+	text.Grow(len(septets))
 	escaped := false
 	for _, s := range septets {
 		if s == escape && !escaped {
