@@ -15,7 +15,6 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/dump"
 	"github.com/pwsdump/pwsdump/capture/internal/file"
 	"github.com/pwsdump/pwsdump/capture/internal/link"
-	"github.com/pwsdump/pwsdump/capture/internal/tally"
 	"github.com/pwsdump/pwsdump/capture/internal/tls"
 	"github.com/pwsdump/pwsdump/internal/web"
 )
@@ -102,7 +101,7 @@ type Options struct {
 }
 
 // PDU is one wanted message. It and its Data are valid only during the call
-// that receives it.
+// that receives it, which must not change the Data.
 type PDU struct {
 	Origin
 	Protocol string
@@ -115,26 +114,32 @@ type PDU struct {
 	// a list can stand in for a map. Two numbers may turn out to be one association.
 	Link int32
 
-	kept    bool
-	file    *tally.File
-	batch   *batch
-	skipped string
+	// replies is nil for a PDU that Read did not give. fleeting is set until its
+	// association is known to be kept.
+	replies  *replies
+	fleeting bool
 }
 
 // Keep asks that the PDU's association never be forgotten, and returns an
 // Origin that stays valid.
 func (p *PDU) Keep() Origin {
-	p.kept = true
+	if p.fleeting {
+		p.replies.kept = append(p.replies.kept, p.path)
+	}
 	return p.Origin
 }
 
 // Skip counts the PDU in File.Skipped, under a reason of the receiver's own.
 // Unlike a dropped PDU, it hides nothing.
-func (p *PDU) Skip(reason string) { p.skipped = reason }
+func (p *PDU) Skip(reason string) {
+	if p.replies != nil {
+		p.replies.skipped = append(p.replies.skipped, leftOut{p.Origin, reason})
+	}
+}
 
 // Drop records that the receiver had to leave the PDU out, and why.
 func (p *PDU) Drop(reason string) {
-	p.batch.drops = append(p.batch.drops, drop{p.Origin, p.file, reason})
+	p.replies.dropped = append(p.replies.dropped, leftOut{p.Origin, reason})
 }
 
 // Read merges the inputs by time and calls handle for each wanted PDU, on the
@@ -162,7 +167,7 @@ func Read(ctx context.Context, inputs []Input, options Options, handle func(*PDU
 	defer files.Close()
 
 	var links link.Register
-	r := newRelay()
+	r := newRelay(options.Protocols)
 	files.OnIdle(r.flush)
 	go func() {
 		defer close(r.full)

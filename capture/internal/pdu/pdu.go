@@ -60,12 +60,12 @@ type PDU struct {
 	HTTP *web.Head
 }
 
-// Sink takes the wanted PDUs.
-type Sink func(PDU)
+// Sink takes the wanted PDUs, and keeps no pointer to them.
+type Sink func(*PDU)
 
 // Deliver counts a PDU, and passes it on if it is wanted. An HTTP message is, as
 // its web.Service has already chosen it.
-func (take Sink) Deliver(p PDU) {
+func (take Sink) Deliver(p *PDU) {
 	if p.Cut == "" {
 		p.Protocol.Count(&p.Stamp)
 	}

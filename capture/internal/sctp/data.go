@@ -106,7 +106,8 @@ func (r *Reader) data(p *inbound, chunk []byte, cut bool) tally.Reason {
 		protocol.Count(&p.Stamp)
 	case c.begins && c.ends:
 		protocol.Count(&p.Stamp)
-		r.sink(pdu.PDU{Stamp: p.Stamp, Protocol: protocol, Path: way.path, Sequence: c.tsn, Data: c.payload})
+		r.out = pdu.PDU{Stamp: p.Stamp, Protocol: protocol, Path: way.path, Sequence: c.tsn, Data: c.payload}
+		r.sink(&r.out)
 	default:
 		r.addToRun(way, protocol, &c)
 	}

@@ -23,9 +23,11 @@ type direction struct {
 	link.Direction
 
 	path *link.Path // the latest used
-	// sameTag is of another association by chance, and sameEnds of one in
-	// another network that uses the same addresses.
-	sameTag, sameEnds *direction
+	// sameTag is of another association by chance.
+	sameTag *direction
+	// follower is a guess at the next packet's. It is set just as long as d is the
+	// one that flows.byTag has.
+	follower *direction
 	// wanted tells a retransmission from a TSN that is used again.
 	wanted []chunkPrint
 	rare   *rarities
@@ -37,6 +39,8 @@ type direction struct {
 // rarities are what few directions have.
 type rarities struct {
 	others []*link.Path
+	// sameEnds is of an association in another network that uses the same addresses.
+	sameEnds *direction
 	// offset is added to each TSN, and grows where an exporter repeats one,
 	// until it has advanced to another.
 	offset   uint32
@@ -94,7 +98,14 @@ func (d *direction) nextOn(e link.Ends) *direction {
 	if d.First.Ends != e {
 		return nil
 	}
-	return d.sameEnds
+	return d.sameEnds()
+}
+
+func (d *direction) sameEnds() *direction {
+	if d.rare == nil {
+		return nil
+	}
+	return d.rare.sameEnds
 }
 
 func (d *direction) visit(at *packet.Datagram) {

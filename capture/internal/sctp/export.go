@@ -118,12 +118,12 @@ func (r *Reader) Bare(d *packet.Datagram, protocol *pdu.Protocol, e link.Ends) t
 	if e.Src.IsValid() && r.copies.has(r.seed, e, d.Data, &d.Stamp) {
 		return tally.Repeated
 	}
-	p := pdu.PDU{Stamp: d.Stamp, Protocol: protocol, Path: way.path, Sequence: d.Frame, Data: d.Data}
+	r.out = pdu.PDU{Stamp: d.Stamp, Protocol: protocol, Path: way.path, Sequence: d.Frame, Data: d.Data}
 	reason := tally.Used
 	if d.Cut {
-		p.Cut, reason = pdu.CutBySnapLength, tally.SnapLength
+		r.out.Cut, reason = pdu.CutBySnapLength, tally.SnapLength
 	}
-	r.sink.Deliver(p)
+	r.sink.Deliver(&r.out)
 	return reason
 }
 

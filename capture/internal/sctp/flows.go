@@ -1,6 +1,7 @@
 package sctp
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pwsdump/pwsdump/capture/internal/link"
@@ -21,18 +22,16 @@ func (k tagKey) ports() (src, dst uint16) { return uint16(k >> 48), uint16(k >> 
 
 func (k tagKey) ends(between link.Addresses) link.Ends { return between.Ends(k.ports()) }
 
-// pathKey is the fingerprint of the addresses, and the ports. A map of these takes
-// half the memory of one of link.Key.
-type pathKey [2]uint64
-
-func newPathKey(e link.Ends) pathKey {
-	return pathKey{e.Addresses().Fingerprint(), uint64(newTagKey(e, 0))}
+// pathKey tells a path from all others, but for a chance of 2^-64.
+func pathKey(e link.Ends) uint64 {
+	return scatter(e.Addresses().Fingerprint()) ^ uint64(newTagKey(e, 0))
 }
 
 // flows finds the direction that a packet belongs to.
 type flows struct {
-	byTag  tagTable
-	byPath map[pathKey]*direction
+	byTag, byPath table
+	// previous is that of the packet before, in a capture with many.
+	previous *direction
 	// invented has the tags that the traffic contradicts.
 	invented map[uint32]bool
 
@@ -43,7 +42,7 @@ type flows struct {
 }
 
 func newFlows() flows {
-	return flows{byTag: newTagTable(1 << 8), byPath: map[pathKey]*direction{}, invented: map[uint32]bool{}, untilSweep: maxIdleDirections}
+	return flows{byTag: newTable(1 << 8), byPath: newTable(1 << 8), invented: map[uint32]bool{}, untilSweep: maxIdleDirections}
 }
 
 // These bound the search among directions that share a tag, or their ends.
@@ -54,7 +53,7 @@ const (
 
 // find returns the direction already known on this path, or nil.
 func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
-	latest := f.byTag.get(key.tag())
+	latest := f.withTag(key.tag())
 	for d := latest; d != nil; d = d.sameTag {
 		if d.key == key && d.hosts == at.Hosts {
 			return d
@@ -64,7 +63,7 @@ func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
 		return nil
 	}
 	e := key.ends(at.Addresses)
-	for d := f.byPath[newPathKey(e)]; d != nil; d = d.nextOn(e) {
+	for d := f.onPath(e); d != nil; d = d.nextOn(e) {
 		if d.Tag == key.tag() {
 			d.use(d.pathOn(e))
 			return d
@@ -72,6 +71,31 @@ func (f *flows) find(at *packet.Datagram, key tagKey) *direction {
 	}
 	return nil
 }
+
+// withTag returns the latest direction that has a tag, or nil. A table too large
+// for the cache takes most of a packet's time, but a core sends to its nodes in
+// the same order again, so the one that came next last time is tried first.
+func (f *flows) withTag(tag uint32) *direction {
+	const cached = 1 << 13
+	if f.byTag.count < cached {
+		return f.byTag.get(uint64(tag))
+	}
+	before := f.previous
+	if before == nil || before.follower == nil {
+		f.previous = f.byTag.get(uint64(tag))
+		return f.previous
+	}
+	d := before.follower
+	if d.Tag != tag || d.follower == nil {
+		d = f.byTag.get(uint64(tag))
+		before.follower = cmp.Or(d, before)
+	}
+	f.previous = d
+	return d
+}
+
+// onPath returns the latest direction with these ends, or nil.
+func (f *flows) onPath(e link.Ends) *direction { return f.byPath.get(pathKey(e)) }
 
 // isInvented is true of a tag of 0, which captures made from hex dumps have
 // everywhere, and of one that both directions or several nodes use.
@@ -86,7 +110,7 @@ func (f *flows) markInvented(tag uint32) {
 // on returns the direction on these ends that a packet's own is likeliest to
 // have to do with, whatever its tag, or nil.
 func (f *flows) on(e link.Ends, at *packet.Datagram) *direction {
-	first := f.byPath[newPathKey(e)]
+	first := f.onPath(e)
 	for d := first; d != nil; d = d.nextOn(e) {
 		if !d.isApart(e, at) {
 			return d
@@ -113,7 +137,7 @@ func (f *flows) around(e link.Ends, at *packet.Datagram) (previous, reverse *dir
 
 // admits reports whether a new direction is worth its memory.
 func (f *flows) admits(p *inbound) bool {
-	return max(len(f.byPath), f.byTag.count)-f.needed < crowdedDirections || f.door.admits(p)
+	return max(f.byPath.count, f.byTag.count)-f.needed < crowdedDirections || f.door.admits(p)
 }
 
 // start adds a direction, with the neighbours that link.Direction.Start takes.
@@ -139,15 +163,17 @@ func (f *flows) start(e link.Ends, tag uint32, previous, reverse *direction, at 
 // place puts d on its first path, ahead of other associations with those ends.
 func (f *flows) place(d *direction) {
 	e, last, count := d.First.Ends, d, 1
-	for other := f.byPath[newPathKey(e)]; other != nil && count < maxSameEnds; other = other.nextOn(e) {
+	for other := f.onPath(e); other != nil && count < maxSameEnds; other = other.nextOn(e) {
 		if other.First.Ends == e && other.Association() != d.Association() {
-			last.sameEnds = other
+			last.rarities().sameEnds = other
 			last = other
 			count++
 		}
 	}
-	last.sameEnds = nil
-	f.byPath[newPathKey(e)] = d
+	if last.rare != nil {
+		last.rare.sameEnds = nil
+	}
+	f.byPath.put(pathKey(e), d)
 }
 
 func (f *flows) addPath(d *direction, e link.Ends) {
@@ -161,8 +187,8 @@ func (f *flows) addPath(d *direction, e link.Ends) {
 	if !known || !d.Current() {
 		return
 	}
-	f.byPath[newPathKey(e)] = d
-	reverse := f.byPath[newPathKey(e.Reversed())]
+	f.byPath.put(pathKey(e), d)
+	reverse := f.onPath(e.Reversed())
 	if reverse != nil {
 		d.Pair(&reverse.Direction)
 	}
@@ -172,8 +198,11 @@ func (f *flows) index(d *direction) {
 	if d.Tag == 0 {
 		return
 	}
-	d.sameTag = f.byTag.get(d.Tag)
-	f.byTag.put(d)
+	d.sameTag, d.follower = f.byTag.get(uint64(d.Tag)), d
+	f.byTag.put(uint64(d.Tag), d)
+	if d.sameTag != nil {
+		d.sameTag.follower = nil
+	}
 	last := d
 	for n := 1; n < maxSameTag && last.sameTag != nil; n++ {
 		last = last.sameTag
@@ -184,7 +213,7 @@ func (f *flows) index(d *direction) {
 // sweep forgets the idler half of the directions that carried nothing of use.
 func (f *flows) sweep() {
 	needed := func(d *direction) bool {
-		for ; d != nil; d = d.sameEnds {
+		for ; d != nil; d = d.sameEnds() {
 			if d.Needed() {
 				return true
 			}
@@ -192,12 +221,12 @@ func (f *flows) sweep() {
 		return false
 	}
 	var times []int64
-	for _, d := range f.byPath {
+	for d := range f.byPath.all() {
 		if !needed(d) {
 			times = append(times, d.LastSeen)
 		}
 	}
-	f.needed = len(f.byPath) - len(times)
+	f.needed = f.byPath.count - len(times)
 	// Those that must be kept are walked too, so sweeps grow rarer with them.
 	f.untilSweep = max(maxIdleDirections/2, f.needed)
 	cutoff := int64(-1)
@@ -206,12 +235,12 @@ func (f *flows) sweep() {
 		slices.Sort(times)
 		cutoff = times[excess]
 	}
-	for key, d := range f.byPath {
-		if d.LastSeen <= cutoff && !needed(d) {
-			delete(f.byPath, key)
-		}
-	}
+	f.byPath.rebuild(len(f.byPath.slots), func(d *direction) bool { return d.LastSeen > cutoff || needed(d) })
 	f.byTag.rebuild(len(f.byTag.slots), func(d *direction) bool {
-		return d.sameTag != nil || d.Needed() || d.Current() && d.LastSeen > cutoff
+		keep := d.sameTag != nil || d.Needed() || d.Current() && d.LastSeen > cutoff
+		if !keep {
+			d.follower = nil
+		}
+		return keep
 	})
 }

@@ -46,7 +46,7 @@ func (r *Reader) identify(p *inbound, c *userData) (*pdu.Protocol, tally.Reason)
 func (r *Reader) protocolOf(p *inbound) *pdu.Protocol {
 	way := p.way
 	if way == nil || way.protocol == 0 {
-		way = r.flows.byPath[newPathKey(p.ends().Reversed())]
+		way = r.flows.onPath(p.ends().Reversed())
 	}
 	if way == nil {
 		return nil

@@ -77,7 +77,7 @@ func (r *Reader) add(e link.Ends, tag uint32, at *packet.Datagram) *direction {
 // findElsewhere returns the direction that has p's tag on another path: a
 // multihomed association's, or one beyond an address translation.
 func (r *Reader) findElsewhere(p *inbound, chunk []byte, also func(*direction) bool) *direction {
-	latest := r.flows.byTag.get(p.key.tag())
+	latest := r.flows.byTag.get(uint64(p.key.tag()))
 	if latest == nil {
 		return nil
 	}

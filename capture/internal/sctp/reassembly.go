@@ -175,7 +175,8 @@ func (r *Reader) complete(p *partial) {
 }
 
 func (r *Reader) deliver(p *partial, data []byte, cut string) {
-	r.sink.Deliver(pdu.PDU{Stamp: p.Last, Protocol: p.State.protocol, Path: p.State.on, Sequence: p.State.tsn, Data: data, Cut: cut})
+	r.out = pdu.PDU{Stamp: p.Last, Protocol: p.State.protocol, Path: p.State.on, Sequence: p.State.tsn, Data: data, Cut: cut}
+	r.sink.Deliver(&r.out)
 }
 
 // headSize is how much of a PDU tells whether it is wanted.

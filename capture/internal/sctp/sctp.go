@@ -26,7 +26,9 @@ const (
 
 // Reader follows all associations of a capture.
 type Reader struct {
-	packet inbound // the one at hand
+	// The packet at hand, and the PDU that is being handed on.
+	packet inbound
+	out    pdu.PDU
 
 	protocols  []*pdu.Protocol
 	byNumber   [256]*pdu.Protocol // by direction.protocol

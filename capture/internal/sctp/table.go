@@ -1,26 +1,27 @@
 package sctp
 
 import (
+	"iter"
 	"math/bits"
 	"math/rand/v2"
 )
 
-// tagTable finds the latest direction that has a tag. Every packet asks it, and
-// it answers in a third of the time that a map takes.
-type tagTable struct {
-	slots []tagSlot // at most half are used
+// table finds a direction by its tag or its path. Every packet asks one, and it
+// answers in a third of the time that a map takes.
+type table struct {
+	slots []slot // at most two thirds are used
 	count int
 	shift uint8
 	seed  uint64 // random, so that no capture can choose its collisions
 }
 
-type tagSlot struct {
-	tag uint32
+type slot struct {
+	key uint64
 	way *direction
 }
 
-func newTagTable(size int) tagTable {
-	return tagTable{slots: make([]tagSlot, size), shift: uint8(64 - bits.TrailingZeros(uint(size))), seed: rand.Uint64()}
+func newTable(size int) table {
+	return table{slots: make([]slot, size), shift: uint8(64 - bits.TrailingZeros(uint(size))), seed: rand.Uint64()}
 }
 
 const goldenRatio = 0x9e3779b97f4a7c15
@@ -31,35 +32,47 @@ func scatter(word uint64) uint64 {
 	return (high ^ low) * goldenRatio
 }
 
-// slot is the tag's, or the empty one that it would get.
-func (t *tagTable) slot(tag uint32) *tagSlot {
-	for i := int(scatter(uint64(tag)^t.seed) >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
+// slot is the key's, or the empty one that it would get.
+func (t *table) slot(key uint64) *slot {
+	for i := int(scatter(key^t.seed) >> (t.shift & 63)); ; i = (i + 1) & (len(t.slots) - 1) {
 		s := &t.slots[i]
-		if s.tag == tag || s.way == nil {
+		if s.key == key || s.way == nil {
 			return s
 		}
 	}
 }
 
-func (t *tagTable) get(tag uint32) *direction { return t.slot(tag).way }
+func (t *table) get(key uint64) *direction { return t.slot(key).way }
 
-func (t *tagTable) put(d *direction) {
-	s := t.slot(d.Tag)
+func (t *table) put(key uint64, d *direction) {
+	s := t.slot(key)
 	if s.way == nil {
 		t.count++
 	}
-	*s = tagSlot{d.Tag, d}
-	if 2*t.count > len(t.slots) {
+	*s = slot{key, d}
+	if 3*t.count > 2*len(t.slots) {
 		t.rebuild(2*len(t.slots), func(*direction) bool { return true })
 	}
 }
 
-func (t *tagTable) rebuild(size int, keep func(*direction) bool) {
-	old := t.slots
-	*t = newTagTable(size)
-	for _, s := range old {
+func (t *table) all() iter.Seq[*direction] {
+	return func(yield func(*direction) bool) {
+		for _, s := range t.slots {
+			if s.way != nil && !yield(s.way) {
+				return
+			}
+		}
+	}
+}
+
+// rebuild keeps the seed, and so fills the new slots nearly in order.
+func (t *table) rebuild(size int, keep func(*direction) bool) {
+	old := *t
+	*t = newTable(size)
+	t.seed = old.seed
+	for _, s := range old.slots {
 		if s.way != nil && keep(s.way) {
-			*t.slot(s.tag) = s
+			*t.slot(s.key) = s
 			t.count++
 		}
 	}

@@ -265,5 +265,5 @@ func (c *conn) deliver(side int, p pdu.PDU) {
 	// All connections between two hosts are one link, so theirs is one numbering.
 	c.peer.pdus++
 	p.Sequence = c.peer.pdus
-	c.reader.sink.Deliver(p)
+	c.reader.sink.Deliver(&p)
 }
