@@ -49,7 +49,7 @@ func newHeap(most, inputSize int64, files int) *heap {
 
 // grow follows the number of messages held.
 func (h *heap) grow(messages int) {
-	const large, step, heapPerInput = 1000, 1 << 13, 16
+	const large, step, heapPerInput = 1000, 1 << 12, 4
 	if h == nil || messages%step != large {
 		return
 	}
