@@ -58,7 +58,7 @@ func namedIn(m *network.Message, request *decode.Body) WarningID {
 func (a *analysis) messageRow(m *network.Message) MessageRow {
 	var request *decode.Body
 	x := a.set.Of(m)
-	if x != nil && !x.Mismatched {
+	if x != nil && !x.IsMismatched() {
 		request = x.Request.Body
 	}
 	return MessageRow{

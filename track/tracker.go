@@ -76,8 +76,12 @@ func (t *Tracker) Report(summary *capture.Summary, options Options) *Report {
 	}
 	now := nanosOr(options.At, math.MaxInt64)
 
-	net := network.Build(&t.log, summary, entries)
-	set := exchange.Build(net, limits)
+	net := network.Connect(&t.log, summary, entries)
+	var identifying sync.WaitGroup
+	identifying.Go(func() { net.Identify(entries) })
+	set := exchange.Pair(net, limits)
+	identifying.Wait()
+	set.Group()
 	story := life.Replay(set, now)
 	findings := rules.Judge(set, story, options.Disabled)
 

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"slices"
 	"sync/atomic"
 
@@ -202,7 +203,7 @@ func (a *Association) absorb(other *Association) {
 	if other.record != nil {
 		a.recorded().sides[1] = other.record.sides[0]
 	}
-	a.pulse = nil
+	a.pulse, a.Number = nil, cmp.Or(a.Number, other.Number)
 	for _, w := range other.watches {
 		a.watchedBy(w)
 	}

@@ -21,8 +21,6 @@ type Exchange struct {
 	Round  *Round
 	// previous is the latest earlier exchange on the link.
 	previous *Exchange
-	// Mismatched is set if the answer names another request.
-	Mismatched bool
 }
 
 // Node is the receiver of the request.
@@ -35,6 +33,9 @@ func (x *Exchange) Response() *network.Message {
 	}
 	return nil
 }
+
+// IsMismatched reports whether the answer names another request.
+func (x *Exchange) IsMismatched() bool { return x.Answer != nil && x.Answer.Mismatched }
 
 // Accepted reports whether a relay took the request.
 func (x *Exchange) Accepted() bool { return x.Response() != nil && x.Answer.Accepted }
@@ -78,6 +79,8 @@ type Set struct {
 	Relays        Relays
 
 	exchanges lists.Slab[Exchange]
+	// early has the request of each answer that a clock has put before it.
+	early map[*network.Message]*network.Message
 	// numbers has, by Ref, the exchange that a message belongs to.
 	numbers []int32
 	byKey   map[WarningKey]*Warning
@@ -88,13 +91,22 @@ type Set struct {
 	onLink map[*network.Link][]*Exchange
 }
 
-// Build pairs and groups the messages of a network.
-func Build(net *network.Network, limits network.Limits) *Set {
+// Pair joins each request with its answer. That needs only the links.
+func Pair(net *network.Network, limits network.Limits) *Set {
 	set := &Set{Net: net, Limits: limits}
 	set.pair()
+	set.indexMessages()
+	return set
+}
+
+// Group forms the rounds and joins the hops, once the nodes are known.
+func (set *Set) Group() {
+	if len(set.early) > 0 {
+		set.Net.MoveBehind(set.early)
+		set.indexMessages()
+	}
 	set.formRounds()
 	set.Relays.index(set)
-	return set
 }
 
 // All yields the exchanges in order of their requests.

@@ -11,9 +11,9 @@ import (
 
 // pairKey is what a response has in common with its request.
 type pairKey struct {
-	kind        decode.Kind
-	transaction uint32
 	warning     WarningKey
+	transaction uint32
+	kind        decode.Kind
 	channel     decode.Channel
 	// resets marks a controller's cancel-all. It names nothing, so those pair in order.
 	resets bool
@@ -67,7 +67,7 @@ func (o *openRequests) answer(m *network.Message, since int64) bool {
 	x := o.take(key, since, m.Epoch)
 	if x != nil {
 		x.Answer = m
-		x.Mismatched = m.Envelope != nil && m.Has(network.Identity) && x.Request.Has(network.Identity) && KeyOf(m) != KeyOf(x.Request)
+		m.Mismatched = m.Envelope != nil && m.Has(network.Identity) && x.Request.Has(network.Identity) && KeyOf(m) != KeyOf(x.Request)
 	}
 	return x != nil
 }

@@ -47,11 +47,8 @@ func (set *Set) pair() {
 			set.Orphans = append(set.Orphans, o.Message)
 		}
 	}
-	if len(early.requests) > 0 {
-		set.Net.MoveBehind(early.requests)
-	}
+	set.early = early.requests
 	set.newest = lists.Map(open, func(o openRequests) *Exchange { return o.newest })
-	set.indexMessages()
 }
 
 func (set *Set) indexMessages() {
@@ -156,6 +153,6 @@ func (set *Set) pairMisfit(o unpaired) bool {
 		return false
 	}
 	x.Answer = o.Message
-	x.Mismatched = true
+	o.Mismatched = true
 	return true
 }

@@ -147,12 +147,15 @@ func (r *replay) stop(m *network.Message, x *exchange.Exchange) {
 		if l == nil {
 			continue
 		}
-		r.noteCount(l, m, i, r.OnAir(l, m.At)+m.At-r.OnAirUntil(l, m.At))
+		count := m.Count(i)
+		if count != 0 {
+			r.noteCount(l, m, i, r.OnAir(l, m.At)+m.At-r.OnAirUntil(l, m.At))
+		}
 		if r.apply(l, ListedCancelled, causedBy(m)) && r.Warning(l).Updates {
 			outliving = append(outliving, r.earlierUpdates(l)...)
 		}
-		if !l.is(hasCount) || m.Count(i) != 0 {
-			l.broadcasts = m.Count(i)
+		if !l.is(hasCount) || count != 0 {
+			l.broadcasts = count
 			l.set(hasCount, true)
 		}
 	}

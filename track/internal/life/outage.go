@@ -35,7 +35,7 @@ func (o *outages) echoes(m *network.Message, earlier network.Ref) bool {
 
 func (o *outages) onFailure(m *network.Message) {
 	failure := Failure{Change: Change{Message: m}}
-	for _, c := range o.net.Learn(m).Cells {
+	for _, c := range o.net.Learn(m) {
 		state := o.state(c)
 		if state.failed() && o.echoes(m, state.failure) {
 			continue
@@ -58,7 +58,7 @@ func (o *outages) onFailure(m *network.Message) {
 func (o *outages) onRestart(m *network.Message) {
 	var emptied []*Lifecycle
 	var restarted []*network.Cell
-	for _, c := range o.net.Learn(m).Cells {
+	for _, c := range o.net.Learn(m) {
 		if o.echoes(m, o.state(c).restart) {
 			continue
 		}

@@ -99,7 +99,7 @@ func (r *replay) onWriteIndication(m *network.Message, x *exchange.Exchange) {
 	if w == nil || x != nil && x.Round.Test {
 		return
 	}
-	r.start(m, x, w, listed.Cells)
+	r.start(m, x, w, listed)
 	if x != nil && len(m.Cells) > 0 {
 		lists.Put(&r.indicated, x.Round, true)
 	}

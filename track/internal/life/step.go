@@ -77,16 +77,14 @@ func (s *Store) beginSpell(l *Lifecycle, confirmation network.Ref) {
 
 // record adds l to the latest step if it continues that, and returns the step's number.
 func (s *Store) record(l *Lifecycle, on Input, event Event, why Cause) int32 {
-	if s.steps.Len() > 0 {
-		latest := s.steps.At(s.steps.Len())
-		if latest.last == l.number-1 && latest.Input == on && latest.Event == event && why == (Cause{latest.At, latest.Message, latest.FromRound}) {
-			latest.last++
-			return s.steps.Len()
-		}
+	step := s.step
+	if step == nil || step.last != l.number-1 || step.Input != on || step.Event != event || why != (Cause{step.At, step.Message, step.FromRound}) {
+		step, _ = s.steps.Add()
+		step.At, step.Message, step.FromRound, step.first, step.Input, step.Event = why.At, why.Message, why.FromRound, l.number, on, event
+		s.step = step
 	}
-	added, number := s.steps.Add()
-	*added = Step{At: why.At, Message: why.Message, FromRound: why.FromRound, first: l.number, last: l.number, Input: on, Event: event}
-	return number
+	step.last = l.number
+	return s.steps.Len()
 }
 
 // Events yields the timeline in order.

@@ -17,6 +17,9 @@ type Store struct {
 	lives lists.Slab[Lifecycle]
 	cells lists.Slab[cellState] // by number of the cell
 	steps lists.Slab[Step]
+	// found is the lifecycle that was last looked up, and step the latest step.
+	found int32
+	step  *Step
 	// crowded finds the lifecycles of cells that have many.
 	crowded map[lifeKey]int32
 	// retimed has the confirmation of a second SIB, where its schedule holds.
@@ -102,7 +105,26 @@ const fewLives = 8
 
 // Find gives the lifecycle of a warning in a cell, or nil. The cell may be nil.
 func (s *Store) Find(c *network.Cell, w *exchange.Warning) *Lifecycle {
-	if c == nil || c.Number > s.cells.Len() {
+	if c == nil {
+		return nil
+	}
+	// The lifecycles of a list follow each other, and are asked for in that order again.
+	if s.found < s.lives.Len() {
+		l := s.lives.At(s.found + 1)
+		if l.cell == c.Number && l.warning == w.Number {
+			s.found++
+			return l
+		}
+	}
+	l := s.search(c, w)
+	if l != nil {
+		s.found = l.number
+	}
+	return l
+}
+
+func (s *Store) search(c *network.Cell, w *exchange.Warning) *Lifecycle {
+	if c.Number > s.cells.Len() {
 		return nil
 	}
 	state := s.cells.At(c.Number)
@@ -136,8 +158,8 @@ func (s *Store) ensure(c *network.Cell, w *exchange.Warning) *Lifecycle {
 	}
 	state := s.state(c)
 	l, number := s.lives.Add()
-	*l = Lifecycle{number: number, cell: c.Number, warning: w.Number, next: state.lives}
-	state.lives, state.recent = number, number
+	l.number, l.cell, l.warning, l.next = number, c.Number, w.Number, state.lives
+	state.lives, state.recent, s.found = number, number, number
 	state.lifeCount++
 	state.highest = max(state.highest, w.Number)
 	switch {

@@ -31,13 +31,11 @@ func (r *replay) onWrite(x *exchange.Exchange) {
 // withConfirmed adds the cells that the response will show the request to be for.
 func (r *replay) withConfirmed(known []*network.Cell, x *exchange.Exchange) []*network.Cell {
 	response := x.Response()
-	if response == nil {
+	isCell := func(c *network.Cell, id decode.Cell) bool { return c.ID == id && c.NID == response.NID }
+	if response == nil || slices.EqualFunc(known, response.Cells, isCell) {
 		return known
 	}
-	r.targets.Reset()
-	for _, c := range known {
-		r.targets.Add(c)
-	}
+	r.targets.Set(known)
 	s := x.Round.Scope
 	for i, id := range response.Cells {
 		if !s.IsList() || s.IDs.Has(id) {
@@ -53,20 +51,30 @@ func (r *replay) onWriteResponse(m *network.Message, x *exchange.Exchange) {
 	if w == nil {
 		return
 	}
-	r.start(m, x, w, listed.Cells)
+	r.start(m, x, w, listed)
 	r.forwarding.toDUs(x)
 	switch {
 	case x == nil:
 	case m.Lacks(decode.FieldList):
 		r.onEmptyResponse(x, w)
 	case m.Has(decode.FieldList):
-		missing := lists.Filter(r.covered(x), func(c *network.Cell) bool { return !listed.Has(c) && !r.set.IsContested(x.Round, c) })
+		missing := r.leftOut(x, listed)
 		r.applyAll(missing, w, LeftOut, causedBy(m))
 		if len(missing) > 0 {
 			failed := lists.Filter(missing, r.isOutOfService)
 			r.facts.Shortfalls = append(r.facts.Shortfalls, Shortfall{Exchange: x, Cells: missing, Failed: failed})
 		}
 	}
+}
+
+// leftOut gives the cells that a write is known to be for, and that its answer lacks.
+func (r *replay) leftOut(x *exchange.Exchange, listed []*network.Cell) []*network.Cell {
+	covered := r.covered(x)
+	if slices.Equal(covered, listed) {
+		return nil
+	}
+	r.targets.Set(listed)
+	return lists.Filter(covered, func(c *network.Cell) bool { return !r.targets.Has(c) && !r.set.IsContested(x.Round, c) })
 }
 
 // isOutOfService reports whether a cell is known to be unable to broadcast, on its own hop or its DU's.

@@ -38,9 +38,10 @@ func (s Set[T]) Between(first, last T) (from, to int) {
 
 // Add makes item a member, and reports whether it is new.
 func (s *Set[T]) Add(item T) bool {
-	at, found := slices.BinarySearch(*s, item)
-	if !found {
-		*s = slices.Insert(*s, at, item)
+	if s.Has(item) {
+		return false
 	}
-	return !found
+	at, _ := slices.BinarySearch(*s, item)
+	*s = slices.Insert(*s, at, item)
+	return true
 }

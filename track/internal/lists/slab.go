@@ -9,12 +9,13 @@ import (
 // Slab is a list that grows without moving or copying its items. They are
 // numbered from 1, so that 0 can stand for none.
 type Slab[T any] struct {
-	pages []*[pageSize]T
+	// These are slices, as checking a pointer to an array reads its first item.
+	pages [][]T
 	size  int32
 }
 
 const (
-	pageBits = 9
+	pageBits = 10
 	pageSize = 1 << pageBits
 )
 
@@ -24,7 +25,7 @@ func (s *Slab[T]) Len() int32 { return s.size }
 // Add returns a new zero item and its number.
 func (s *Slab[T]) Add() (*T, int32) {
 	if int(s.size>>pageBits) == len(s.pages) {
-		s.pages = append(s.pages, new([pageSize]T))
+		s.pages = append(s.pages, make([]T, pageSize))
 	}
 	s.size++
 	return s.At(s.size), s.size
@@ -47,9 +48,12 @@ func (s *Slab[T]) GrowTo(number int32) *T {
 // All yields the items in order, also those added meanwhile.
 func (s *Slab[T]) All() iter.Seq[*T] {
 	return func(yield func(*T) bool) {
-		for number := int32(1); number <= s.size; number++ {
-			if !yield(s.At(number)) {
-				return
+		for page := 0; page < len(s.pages); page++ {
+			items, first := s.pages[page], int32(page<<pageBits)
+			for i := range items {
+				if first+int32(i) == s.size || !yield(&items[i]) {
+					return
+				}
 			}
 		}
 	}
@@ -59,8 +63,7 @@ func (s *Slab[T]) All() iter.Seq[*T] {
 func (s *Slab[T]) Clone() Slab[T] {
 	copied := Slab[T]{pages: slices.Clone(s.pages), size: s.size}
 	for i, page := range s.pages {
-		own := *page
-		copied.pages[i] = &own
+		copied.pages[i] = slices.Clone(page)
 	}
 	return copied
 }

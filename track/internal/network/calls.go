@@ -105,9 +105,6 @@ func pairCalls(messages []*Message) (calls []*call) {
 	var byExchange map[uint32]*call
 	var alone map[streamKey]*call
 	for _, m := range messages {
-		if m.Envelope == nil {
-			continue
-		}
 		c := byExchange[m.Envelope.Exchange]
 		key := streamKey{m.Dst(), m.Src(), m.Envelope.Stream}
 		if c == nil && m.Envelope.IsRequest {

@@ -168,6 +168,14 @@ func (l *Listing) Reset() {
 	l.current++
 }
 
+// Set makes the list that of some cells.
+func (l *Listing) Set(cells []*Cell) {
+	l.Reset()
+	for _, c := range cells {
+		l.Add(c)
+	}
+}
+
 // Has reports whether c is in the list.
 func (l *Listing) Has(c *Cell) bool {
 	return int(c.Number) < len(l.stamps) && l.stamps[c.Number] == l.current

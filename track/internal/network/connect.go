@@ -3,24 +3,21 @@ package network
 import (
 	"math"
 
-	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
 )
 
 // connector puts each message on its link.
 type connector struct {
-	net       *Network
-	current   [maxProtocols]map[*capture.Association]*Link
+	net *Network
+	// current has each association's link, by the number of that.
+	current   [MaxProtocols]lists.Slab[*Link]
 	tenancies map[*Link]*tenancy
-	// The latest look-up, as a response mostly follows its request.
-	association *capture.Association
-	link        *Link
 }
 
-func (net *Network) connect() {
+func (net *Network) connect(overHTTP []*Message) {
 	c := connector{net: net}
-	roads := findRoads(net.Messages)
+	roads := findRoads(overHTTP)
 	for _, m := range net.Messages {
 		if m.Envelope != nil {
 			m.Link = net.linkOver(roads[m])
@@ -37,20 +34,14 @@ func (net *Network) connect() {
 }
 
 func (c *connector) linkOf(m *Message) *Link {
-	if m.Association() != c.association || c.link.Protocol != m.Protocol {
-		c.association = m.Association()
-		c.link = c.current[m.Protocol][c.association]
-	}
+	current := c.current[m.Protocol].GrowTo(m.Association().Number)
 	switch {
-	case c.link == nil:
-		c.link = c.net.newLink(m)
-	case c.link.isRenamedBy(m):
-		c.link = c.rename(c.link, m)
-	default:
-		return c.link
+	case *current == nil:
+		*current = c.net.newLink(m)
+	case (*current).isRenamedBy(m):
+		*current = c.rename(*current, m)
 	}
-	lists.Put(&c.current[m.Protocol], c.association, c.link)
-	return c.link
+	return *current
 }
 
 // rename gives the link of the node that m names in place of another. Unless the

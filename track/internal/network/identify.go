@@ -26,8 +26,8 @@ type nodeKey struct {
 // identifyNodes finds the links that end at the same node. Named links go
 // first, then those that reported a cell, so that the vaguer ones can join them.
 func (net *Network) identifyNodes() {
-	var indexes [maxProtocols]nodeIndex
-	var links [maxProtocols]int
+	var indexes [MaxProtocols]nodeIndex
+	var links [MaxProtocols]int
 	for _, l := range net.Links {
 		net.placeUpperEnd(l, &indexes[l.Protocol])
 		links[l.Protocol]++

@@ -24,35 +24,49 @@ func (net *Network) ReportedCell(m *Message, i int) *Cell {
 
 // ReportedCells is the same for all places. The result is valid until the next call.
 func (net *Network) ReportedCells(m *Message) []*Cell {
-	known := m.Lower().Cells
-	same := len(known) >= len(m.Cells) && len(net.unechoed) == 0
-	for i := 0; same && i < len(m.Cells); i++ {
-		same = known[i].ID == m.Cells[i] && known[i].NID == m.NID
+	cells, _ := net.reportedCells(m)
+	return cells
+}
+
+func (net *Network) reportedCells(m *Message) (cells []*Cell, surelyDistinct bool) {
+	known, ids, nid := m.Lower().Cells, m.Cells, m.NID
+	same := len(known) >= len(ids) && len(net.unechoed) == 0
+	for i := 0; same && i < len(ids); i++ {
+		same = known[i].ID == ids[i] && known[i].NID == nid
 	}
 	if same {
-		return known[:len(m.Cells)]
+		return known[:len(ids):len(ids)], true
 	}
 	net.reported = net.reported[:0]
-	for i := range m.Cells {
+	for i := range ids {
 		net.reported = append(net.reported, net.ReportedCell(m, i))
 	}
-	return net.reported
+	return net.reported, false
 }
 
 // Learn takes in what a message from below says of its node, and returns the
-// cells that it lists. The result is valid until the next call.
-func (net *Network) Learn(m *Message) *Listing {
+// cells that it lists, each once. The result is valid until the next call.
+func (net *Network) Learn(m *Message) []*Cell {
 	n := m.Lower()
 	var shared []decode.Area
 	if m.Kind == decode.Restart && !m.Link.Controls {
 		shared = areasOfEveryCell(m)
 	}
-	net.listing.Reset()
-	for i, c := range net.ReportedCells(m) {
-		net.own(n, c)
-		c.Idle = c.Idle && (m.Kind == decode.Update || m.Kind == decode.Failure)
-		net.listing.Add(c)
-		net.Cells.Locate(c, cmp.Or(m.AreaOf(i), c.ID.LocationArea()))
+	cells, distinct := net.reportedCells(m)
+	for i, c := range cells {
+		if c.Owner != n {
+			net.own(n, c)
+		}
+		if c.Idle && m.Kind != decode.Update && m.Kind != decode.Failure {
+			c.Idle = false
+		}
+		area := m.AreaOf(i)
+		if area == 0 {
+			area = c.ID.LocationArea()
+		}
+		if area != c.Area {
+			net.Cells.Locate(c, area)
+		}
 		for _, area := range shared {
 			net.Cells.Locate(c, area)
 		}
@@ -62,7 +76,11 @@ func (net *Network) Learn(m *Message) *Listing {
 			n.Areas.Add(area)
 		}
 	}
-	return &net.listing
+	if distinct {
+		return cells
+	}
+	net.listing.Set(cells)
+	return net.listing.Cells
 }
 
 // areasOfEveryCell gives the areas of a restart that must be each cell's.

@@ -15,6 +15,8 @@ type Message struct {
 	// Kind is that of its body, unless it is set aside.
 	Kind  decode.Kind
 	Aside Aside
+	// Mismatched is set for an answer that names another request than its own.
+	Mismatched bool
 }
 
 // Ref is a message's place in Network.Messages, from 1. What exists by the
@@ -99,6 +101,7 @@ func (m *Message) Receiver() *Node {
 // Log collects messages as they come. The zero value is ready.
 type Log struct {
 	messages   lists.Slab[Message]
+	overHTTP   []*Message
 	latest     int64
 	disordered bool
 }
@@ -112,6 +115,9 @@ func (log *Log) Add(decoded decode.Message) {
 	m.Ref = Ref(number)
 	log.disordered = log.disordered || decoded.Time < log.latest
 	log.latest = decoded.Time
+	if decoded.Envelope != nil {
+		log.overHTTP = append(log.overHTTP, m)
+	}
 }
 
 func (log *Log) all() []*Message {

@@ -4,6 +4,9 @@
 package network
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/pwsdump/pwsdump/capture"
 	"github.com/pwsdump/pwsdump/decode"
 	"github.com/pwsdump/pwsdump/internal/ident"
@@ -44,22 +47,28 @@ type Network struct {
 	// failures has the Failure Lists that have been asked about.
 	failures map[*Message]map[decode.Cell]*decode.CellFailure
 
-	warningMessages [maxProtocols]int
+	warningMessages [MaxProtocols]int
 }
 
-// Build finds the links and nodes behind the messages of a log, and empties it.
-func Build(log *Log, summary *capture.Summary, entries []*Entry) *Network {
+// Connect finds the links behind the messages of a log, and empties it.
+func Connect(log *Log, summary *capture.Summary, entries []*Entry) *Network {
 	net := &Network{Messages: log.all(), Sight: Sight{Summary: summary}}
 	if log.disordered {
 		net.Sight.steps = sortByTime(net.Messages)
+		slices.SortFunc(log.overHTTP, func(x, y *Message) int { return cmp.Compare(x.Ref, y.Ref) })
 	}
+	net.connect(log.overHTTP)
 	*log = Log{}
-	net.connect()
-	net.Cells.expectedSites = len(net.Links)
 	net.completeCells(entries)
+	return net
+}
+
+// Identify finds the nodes at the ends of the links, and their cells. Meanwhile
+// another goroutine may read the messages and ask Sight.Of, but nothing of nodes.
+func (net *Network) Identify(entries []*Entry) {
+	net.Cells.expectedSites = len(net.Links)
 	net.identifyNodes()
 	net.loadInventory(entries)
-	return net
 }
 
 // Message is the message with a number, or nil for 0.

@@ -91,10 +91,10 @@ var AllTraits = []*Traits{
 	{Protocol: decode.SABP, Hop: Controller, UpperRole: "CBC", LowerRole: "RNC", Cells: Addressed, Controls: true, OnDemand: true},
 }
 
-// maxProtocols sizes the tables that have a place for each protocol.
-const maxProtocols = 16
+// MaxProtocols sizes the tables that have a place for each protocol.
+const MaxProtocols = 16
 
-var traitsByProtocol = func() (table [maxProtocols]*Traits) {
+var traitsByProtocol = func() (table [MaxProtocols]*Traits) {
 	for _, t := range AllTraits {
 		table[t.Protocol] = t
 	}

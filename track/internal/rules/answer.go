@@ -56,7 +56,7 @@ var slowResponse = Rule{
 	Causes: "An overloaded node; packet loss and retransmission; a node that answers only after its first broadcast.",
 	Check:  "Compare response times in the nodes view, and look for SCTP retransmissions.",
 	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
-		if x == nil || m.At-x.Request.At <= p.Timeout || !m.IsResponse() || x.Mismatched || !p.sight.Timed(x.Request, m) {
+		if x == nil || m.At-x.Request.At <= p.Timeout || !m.IsResponse() || x.IsMismatched() || !p.sight.Timed(x.Request, m) {
 			return
 		}
 		f, delay := p.find(m).unexchanged(m.Link, x.Request.Time, m.Time), span(m.At-x.Request.At)
@@ -110,7 +110,7 @@ var responseMismatch = Rule{
 	Causes: "Identifier or serial number in the wrong byte order; a Transaction ID that is not copied.",
 	Check:  "Compare the two values, and see whether a later cancel was confirmed.",
 	OnAnswer: func(p *Pass, m *network.Message, x *exchange.Exchange) {
-		if x == nil || !x.Mismatched || m != x.Answer {
+		if x == nil || !x.IsMismatched() || m != x.Answer {
 			return
 		}
 		p.find(m).unexchanged(m.Link, x.Request.Time, x.Request.Time+p.Timeout).

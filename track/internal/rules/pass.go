@@ -38,17 +38,17 @@ func Judge(set *exchange.Set, story *life.Story, disabled []string) []*Finding {
 // judgeMessages goes through the messages once for all rules, as there can be millions.
 func judgeMessages(set *exchange.Set, passes []*Pass) {
 	// A rule applies to the protocols for which it has a clause.
-	var onWrite, onCancel, onAnswer map[decode.Protocol][]*Pass
+	var onWrite, onCancel, onAnswer [network.MaxProtocols][]*Pass
 	for _, p := range passes {
 		for protocol := range p.rule.Clauses {
 			if p.rule.OnWrite != nil {
-				lists.AppendTo(&onWrite, protocol, p)
+				onWrite[protocol] = append(onWrite[protocol], p)
 			}
 			if p.rule.OnCancel != nil {
-				lists.AppendTo(&onCancel, protocol, p)
+				onCancel[protocol] = append(onCancel[protocol], p)
 			}
 			if p.rule.OnAnswer != nil {
-				lists.AppendTo(&onAnswer, protocol, p)
+				onAnswer[protocol] = append(onAnswer[protocol], p)
 			}
 		}
 	}
