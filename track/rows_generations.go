@@ -16,17 +16,17 @@ type Generation struct {
 // generations has a place for each, by its number.
 type generations [6]Generation
 
-func (all *generations) add(c *network.Cell, l *life.Lifecycle) {
+func (all *generations) add(c *network.Cell, l *life.Lifecycle, cells int) {
 	g := &all[c.ID.Generation()]
 	if g.Cells == 0 {
 		g.Name = c.ID.Generation().String()
 	}
-	g.Cells++
+	g.Cells += cells
 	if l.EverOnAir() {
-		g.Confirmed++
+		g.Confirmed += cells
 	}
 	if l.State == life.Broadcasting {
-		g.OnAir++
+		g.OnAir += cells
 	}
 }
 

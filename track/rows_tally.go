@@ -41,47 +41,47 @@ type confirmation struct {
 func (r *Report) tallyWarnings() []tally {
 	tallies := make([]tally, len(r.set.Warnings))
 	lives := r.story.Snapshot
-	for l := range lives.All() {
+	for l, cells := range lives.Groups() {
 		if l.State == life.Unseen {
 			continue
 		}
-		t, hop := &tallies[l.WarningNumber()], lives.Cell(l).Hop
-		t.cells[hop]++
+		t, hop := &tallies[l.WarningNumber()], cells[0].Hop
+		t.cells[hop] += len(cells)
 		if l.EverOnAir() {
-			t.confirmed[hop]++
+			t.confirmed[hop] += len(cells)
 		}
 	}
-	for lives, l := range r.story.Cells.All() {
-		t := &tallies[l.WarningNumber()]
-		t.add(lives, l, r.present())
-		t.kept = t.kept || r.keep.lifecycle(lives, l)
+	for g := range r.story.Cells.Groups() {
+		t := &tallies[g.Life.WarningNumber()]
+		t.add(g, r.present())
+		t.kept = t.kept || r.keep.anyOf(g)
 	}
 	return tallies
 }
 
-func (t *tally) add(lives *life.Store, l *life.Lifecycle, now int64) {
-	c := lives.Cell(l)
-	t.generations.add(c, l)
-	t.byState[l.State]++
-	if t.byState[l.State] <= examplesOfState {
+func (t *tally) add(g life.Group, now int64) {
+	lives, l, first, size := g.Store, g.Life, g.Cells[0], len(g.Cells)
+	t.generations.add(first, l, size)
+	for _, c := range g.Cells[:min(size, max(0, examplesOfState-t.byState[l.State]))] {
 		lists.AppendTo(&t.examples, State(l.State), c.ID.Name(lives.Warning(l).NID))
 	}
+	t.byState[l.State] += size
 	if l.State == life.Unknown && l.EndedAs == life.Unknown && lives.Latest(l).Input != life.NotHeld {
-		t.perhapsOnAir++
+		t.perhapsOnAir += size
 	}
 	if !l.EverOnAir() {
 		return
 	}
-	t.everOnAir++
-	if t.areas == nil || t.areas[len(t.areas)-1] != c.Area {
-		t.areas = append(t.areas, c.Area)
+	t.everOnAir += size
+	if t.areas == nil || t.areas[len(t.areas)-1] != first.Area {
+		t.areas = append(t.areas, first.Area)
 	}
 	t.lastOnAir = max(t.lastOnAir, lives.OnAirUntil(l, now))
 	at := lives.FirstStart(l).At
 	if len(t.starts) == 0 || t.starts[len(t.starts)-1].at != at {
 		t.starts = lists.AppendDoubling(t.starts, confirmation{at: at})
 	}
-	t.starts[len(t.starts)-1].cells++
+	t.starts[len(t.starts)-1].cells += size
 }
 
 // fill needs the row's Requested.

@@ -68,10 +68,15 @@ func (s *selection) nodeAt(c *network.Cell, step *life.Step) bool {
 }
 
 func (s *selection) lifecycle(lives *life.Store, l *life.Lifecycle) bool {
+	return s.lifecycleIn(lives, l, lives.Cell(l))
+}
+
+// lifecycleIn takes any cell that is alike to the lifecycle's.
+func (s *selection) lifecycleIn(lives *life.Store, l *life.Lifecycle, c *network.Cell) bool {
 	if !s.filtered {
 		return true
 	}
-	c, latest := lives.Cell(l), lives.Latest(l)
+	latest := lives.Latest(l)
 	from := s.a.net.Message(latest.Message).At
 	to := max(from, lives.Ended(l))
 	if l.EverOnAir() {
@@ -84,6 +89,10 @@ func (s *selection) lifecycle(lives *life.Store, l *life.Lifecycle) bool {
 		to = math.MaxInt64
 	}
 	return s.during(from, to) && s.warning(lives.Warning(l)) && s.cell(c) && s.nodeAt(c, latest)
+}
+
+func (s *selection) anyOf(g life.Group) bool {
+	return slices.ContainsFunc(g.Cells, func(c *network.Cell) bool { return s.lifecycleIn(g.Store, g.Life, c) })
 }
 
 // requestOf is for a warning none of whose lifecycles is kept.

@@ -231,6 +231,6 @@ func (r *replay) noteCount(l *Lifecycle, m *network.Message, place int, inAll in
 			return
 		}
 	}
-	count.First, count.Last = int32(place), int32(place)
+	count.First, count.Last = int32(place), int32(place+max(1, len(r.Cell(l).Alike()))-1)
 	r.facts.counts = lists.AppendDoubling(r.facts.counts, count)
 }

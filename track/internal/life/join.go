@@ -38,8 +38,8 @@ func (s *Store) versionsOf(id decode.Cell, w *exchange.Warning, into versions) v
 func (s *Store) lowest() iter.Seq[*Lifecycle] {
 	return func(yield func(*Lifecycle) bool) {
 		relayed := s.net.HasRelays()
-		for l := range s.All() {
-			if l.State != Unseen && (!relayed || s.isLowest(l)) && !yield(l) {
+		for l := range s.Where(func(l *Lifecycle) bool { return l.State != Unseen }) {
+			if (!relayed || s.isLowest(l)) && !yield(l) {
 				return
 			}
 		}
@@ -63,6 +63,34 @@ func (j *Joined) All() iter.Seq2[*Store, *Lifecycle] {
 	}
 }
 
+// Group is some lifecycles that are alike: one of them, and the cells of all.
+type Group struct {
+	Store *Store
+	Life  *Lifecycle
+	Cells []*network.Cell
+}
+
+// Groups is All for a caller that only counts. Each is valid until the next.
+func (j *Joined) Groups() iter.Seq[Group] {
+	return func(yield func(Group) bool) {
+		if j.lives.net.HasRelays() { // another hop may tell them apart
+			single := make([]*network.Cell, 1)
+			for s, l := range j.All() {
+				single[0] = s.Cell(l)
+				if !yield(Group{s, l, single}) {
+					return
+				}
+			}
+			return
+		}
+		for l, cells := range j.lives.Groups() {
+			if l.State != Unseen && !yield(Group{j.lives, l, cells}) {
+				return
+			}
+		}
+	}
+}
+
 func (j *Joined) resolve(l *Lifecycle) (*Store, *Lifecycle) {
 	if len(j.patched) > 0 && j.patched[l] != nil {
 		return j.patches, j.patched[l]
@@ -80,30 +108,19 @@ func (j *Joined) Find(id decode.Cell, w *exchange.Warning) (*Store, *Lifecycle) 
 }
 
 func join(s *Store) *Joined {
-	j := &Joined{lives: s, patches: &Store{set: s.set, net: s.net}}
+	j := &Joined{lives: s, patches: &Store{set: s.set, net: s.net, isJoined: true}}
 	if !s.net.HasRelays() {
 		return j
 	}
 	var disputed []versions
 	var all versions
-	steps := map[*Lifecycle][]*Step{}
 	for l := range s.lowest() {
 		all = s.versionsOf(s.Cell(l).ID, s.Warning(l), all[:0])
 		if len(all) > 1 && slices.ContainsFunc(all[1:], l.mayLearnFrom) {
 			disputed = append(disputed, slices.Clone(all))
-			for _, each := range all {
-				steps[each] = nil
-			}
 		}
 	}
-	if len(disputed) == 0 {
-		return j
-	}
-	for step, l := range s.allSteps() {
-		if own, wanted := steps[l]; wanted {
-			steps[l] = append(own, step)
-		}
-	}
+	steps := s.StepsOf(slices.Concat(disputed...))
 	for _, all := range disputed {
 		j.patch(all, steps)
 	}
@@ -116,18 +133,18 @@ func (l *Lifecycle) mayLearnFrom(upper *Lifecycle) bool {
 }
 
 // patch replays the steps of the lowest hop, and those of the others that it did not see.
-func (j *Joined) patch(all versions, steps map[*Lifecycle][]*Step) {
+func (j *Joined) patch(all versions, steps func(*Lifecycle) []*Step) {
 	s, lowest := j.lives, all[0]
-	merged := steps[lowest]
+	merged := steps(lowest)
 	for _, upper := range all[1:] {
 		below := merged
-		for _, step := range steps[upper] {
+		for _, step := range steps(upper) {
 			if s.adds(step, lowest, below) {
 				merged = append(slices.Clip(merged), step)
 			}
 		}
 	}
-	if len(merged) == len(steps[lowest]) {
+	if len(merged) == len(steps(lowest)) {
 		return
 	}
 	slices.SortStableFunc(merged, func(x, y *Step) int { return cmp.Compare(s.when(x), s.when(y)) })

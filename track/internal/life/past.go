@@ -130,7 +130,7 @@ func (p *past) cancelSinceWrite(l *Lifecycle) *network.Message {
 	if l.cancel > l.write {
 		return p.net.Message(l.cancel)
 	}
-	all := p.set.At(p.cells.At(l.cell).cancelAll)
+	all := p.set.At(p.stateOf(l).cancelAll)
 	if all != nil && all.Round.All && l.write != 0 && all.Request.Ref > l.write {
 		return all.Request
 	}

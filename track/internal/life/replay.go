@@ -40,6 +40,7 @@ type replay struct {
 
 // Replay goes through the messages, and takes a snapshot on its way.
 func Replay(set *exchange.Set, snapshotAt int64) *Story {
+	set.Net.Fold()
 	store := &Store{set: set, net: set.Net}
 	story := &Story{Lives: store, Snapshot: store}
 	r := &replay{Store: store, facts: &story.Facts}
@@ -62,6 +63,8 @@ func Replay(set *exchange.Set, snapshotAt int64) *Story {
 		r.take(m)
 	}
 	runUntil(math.MaxInt64)
+	set.Net.Unfold()
+	story.unfold()
 	story.Cells = join(story.Snapshot)
 	return story
 }

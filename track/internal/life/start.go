@@ -87,13 +87,17 @@ func (r *replay) noteSurplus(m *network.Message, x *exchange.Exchange, w *exchan
 		return
 	}
 	var places []int
-	for i := range m.Cells {
-		if !x.Round.Scope.Lacks(m.Cells[i], m.AreaOf(i)) {
+	for i, id := range r.net.Listed(m) {
+		if !x.Round.Scope.Lacks(id, m.AreaOf(i)) {
 			continue
 		}
-		l := r.Find(r.net.ReportedCell(m, i), w)
-		if l == nil || l.State != Broadcasting {
-			places = append(places, i)
+		c := r.net.ReportedCell(m, i)
+		l := r.Find(c, w)
+		if l != nil && l.State == Broadcasting {
+			continue
+		}
+		for like := range max(1, len(c.Alike())) {
+			places = append(places, i+like)
 		}
 	}
 	if places != nil {

@@ -2,6 +2,7 @@ package life
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/track/internal/exchange"
 	"github.com/pwsdump/pwsdump/track/internal/lists"
@@ -53,7 +54,7 @@ func (s *Store) apply(l *Lifecycle, on Input, why Cause) bool {
 	}
 	l.State, l.latest = t.to, step
 	if mayBeOnAir.Has(l.State) && !l.is(isActive) {
-		c := s.cells.At(l.cell)
+		c := s.stateOf(l)
 		l.nextActive, c.active = c.active, l.number
 		l.set(isActive, true)
 	}
@@ -92,13 +93,9 @@ func (s *Store) Events() iter.Seq2[*Step, *Lifecycle] {
 	return s.StepsWhere(func(step *Step) bool { return step.Event != Silent })
 }
 
-func (s *Store) allSteps() iter.Seq2[*Step, *Lifecycle] {
-	return s.StepsWhere(func(*Step) bool { return true })
-}
-
 // StepsWhere yields some steps in order, with each lifecycle that took them.
 func (s *Store) StepsWhere(wanted func(*Step) bool) iter.Seq2[*Step, *Lifecycle] {
-	return func(yield func(*Step, *Lifecycle) bool) {
+	return s.unfoldSteps(func(yield func(*Step, *Lifecycle) bool) {
 		for step := range s.steps.All() {
 			if !wanted(step) {
 				continue
@@ -109,5 +106,21 @@ func (s *Store) StepsWhere(wanted func(*Step) bool) iter.Seq2[*Step, *Lifecycle]
 				}
 			}
 		}
+	})
+}
+
+// StepsOf gathers the steps of some lifecycles in one pass, and returns what gives them.
+func (s *Store) StepsOf(lives []*Lifecycle) func(*Lifecycle) []*Step {
+	steps := make(map[int32][]*Step, len(lives))
+	for _, l := range lives {
+		steps[l.number] = nil
 	}
+	for step := range s.steps.All() {
+		for number := step.first; number <= step.last && len(lives) > 0; number++ {
+			if own, wanted := steps[number]; wanted {
+				steps[number] = append(own, step)
+			}
+		}
+	}
+	return func(l *Lifecycle) []*Step { return slices.Clip(steps[l.number]) }
 }

@@ -15,8 +15,10 @@ type Store struct {
 	set   *exchange.Set
 	net   *network.Network
 	lives lists.Slab[Lifecycle]
-	cells lists.Slab[cellState] // by number of the cell
-	steps lists.Slab[Step]
+	// states has those of the cells that need one, and places where, by the cell's number.
+	states lists.Slab[cellState]
+	places []int32
+	steps  lists.Slab[Step]
 	// found is the lifecycle that was last looked up, and step the latest step.
 	found int32
 	step  *Step
@@ -28,6 +30,10 @@ type Store struct {
 	earlier map[int32]pastSpells
 	// relayed has, for each warning, its lifecycles behind relays.
 	relayed map[*exchange.Warning][]*Lifecycle
+	// copies has the lifecycles of hidden cells, by the number of the one that stands
+	// for them. A store that isJoined has one for each cell itself.
+	copies   lists.Slab[[]Lifecycle]
+	isJoined bool
 }
 
 type lifeKey struct{ cell, warning int32 }
@@ -40,13 +46,30 @@ type pastSpells struct {
 // snapshot is a copy that later steps do not change.
 func (s *Store) snapshot() *Store {
 	return &Store{
-		set: s.set, net: s.net, lives: s.lives.Clone(), cells: s.cells.Clone(), steps: s.steps,
+		set: s.set, net: s.net, lives: s.lives.Clone(), states: s.states.Clone(), places: slices.Clone(s.places), steps: s.steps,
 		crowded: maps.Clone(s.crowded), retimed: maps.Clone(s.retimed), earlier: maps.Clone(s.earlier),
 	}
 }
 
-// All yields the lifecycles in order of their first step.
-func (s *Store) All() iter.Seq[*Lifecycle] { return s.lives.All() }
+// Where yields some lifecycles, in order of their first step. Those that are
+// alike are picked together.
+func (s *Store) Where(wanted func(*Lifecycle) bool) iter.Seq[*Lifecycle] {
+	return func(yield func(*Lifecycle) bool) {
+		for l := range s.lives.All() {
+			if !wanted(l) {
+				continue
+			}
+			likes := s.likes(l)
+			more := yield(l)
+			for i := 0; more && i < len(likes); i++ {
+				more = yield(&likes[i])
+			}
+			if !more {
+				return
+			}
+		}
+	}
+}
 
 // Cell is the cell of a lifecycle.
 func (s *Store) Cell(l *Lifecycle) *network.Cell { return s.net.Cells.At(l.cell) }
@@ -98,7 +121,21 @@ func (s *Store) OnAirUntil(l *Lifecycle, now int64) int64 {
 	return max(now, s.Start(l).At)
 }
 
-func (s *Store) state(c *network.Cell) *cellState { return s.cells.GrowTo(c.Number) }
+func (s *Store) state(c *network.Cell) *cellState {
+	if int(c.Number) >= len(s.places) {
+		s.places = append(s.places, make([]int32, int(s.net.Cells.Len())+1-len(s.places))...)
+	}
+	place := &s.places[c.Number]
+	if *place == 0 {
+		_, *place = s.states.Add()
+	}
+	return s.states.At(*place)
+}
+
+// stateOf is that of a lifecycle's cell, or of the one that stands for it.
+func (s *Store) stateOf(l *Lifecycle) *cellState {
+	return s.states.At(s.places[s.lives.At(l.number).cell])
+}
 
 // fewLives is how many lifecycles of a cell are searched one by one.
 const fewLives = 8
@@ -124,10 +161,10 @@ func (s *Store) Find(c *network.Cell, w *exchange.Warning) *Lifecycle {
 }
 
 func (s *Store) search(c *network.Cell, w *exchange.Warning) *Lifecycle {
-	if c.Number > s.cells.Len() {
-		return nil
+	if int(c.Number) >= len(s.places) || s.places[c.Number] == 0 {
+		return s.findHidden(c, w)
 	}
-	state := s.cells.At(c.Number)
+	state := s.states.At(s.places[c.Number])
 	if w.Number > state.highest || state.recent == 0 {
 		return nil
 	}
@@ -220,7 +257,7 @@ func (s *Store) onAirIn(cells []*network.Cell) (found []*Lifecycle) {
 // Enders gives the latest messages after which a lifecycle is no longer due: its
 // cancel, a cancel-all, and the confirmation of a warning that displaces it.
 func (s *Store) Enders(l *Lifecycle) []*network.Message {
-	state := s.state(s.Cell(l))
+	state := s.stateOf(l)
 	enders := []*network.Message{s.net.Message(l.cancel), s.net.Message(state.cancelAll)}
 	if m := s.net.Message(state.overwritten); m != nil && s.set.WarningOf(m) != s.Warning(l) {
 		enders = append(enders, m)

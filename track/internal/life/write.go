@@ -32,12 +32,12 @@ func (r *replay) onWrite(x *exchange.Exchange) {
 func (r *replay) withConfirmed(known []*network.Cell, x *exchange.Exchange) []*network.Cell {
 	response := x.Response()
 	isCell := func(c *network.Cell, id decode.Cell) bool { return c.ID == id && c.NID == response.NID }
-	if response == nil || slices.EqualFunc(known, response.Cells, isCell) {
+	if response == nil || slices.EqualFunc(known, r.net.Listed(response), isCell) {
 		return known
 	}
 	r.targets.Set(known)
 	s := x.Round.Scope
-	for i, id := range response.Cells {
+	for i, id := range r.net.Listed(response) {
 		if !s.IsList() || s.IDs.Has(id) {
 			r.targets.Add(r.net.ReportedCell(response, i))
 		}

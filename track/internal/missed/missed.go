@@ -144,10 +144,8 @@ func (ms *misses) addCells() {
 			ms.addStep(step, l)
 		}
 	}
-	for l := range ms.All() {
-		if l.State == life.Pending && !l.EverOnAir() {
-			ms.addStep(ms.Latest(l), l)
-		}
+	for l := range ms.Where(func(l *life.Lifecycle) bool { return l.State == life.Pending && !l.EverOnAir() }) {
+		ms.addStep(ms.Latest(l), l)
 	}
 }
 

@@ -98,9 +98,12 @@ func (ms *misses) dropKnownNodes() {
 		known[missKey{warning: w, node: ms.net.BaseStation(c.ID)}] = true
 		known[missKey{warning: w, node: cmp.Or(c.Owner, c.Reporter)}] = true
 	}
-	for l := range ms.All() {
-		if l.EverOnAir() || l.State == life.Cancelled {
-			note(ms.Cell(l), ms.Warning(l))
+	for l, cells := range ms.Groups() {
+		if !l.EverOnAir() && l.State != life.Cancelled {
+			continue
+		}
+		for _, c := range cells {
+			note(c, ms.Warning(l))
 		}
 	}
 	for _, m := range ms.all {

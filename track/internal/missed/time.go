@@ -15,23 +15,16 @@ import (
 func (ms *misses) addOutages() {
 	for _, s := range ms.joined.Stores() {
 		var struck []*life.Lifecycle
-		steps := map[*life.Lifecycle][]*life.Step{}
+		known := map[*life.Lifecycle]bool{}
 		for _, l := range s.StepsWhere(isOutage) {
-			if _, known := steps[l]; !known && l.EverOnAir() && ms.decides(s, l) {
-				steps[l] = nil
+			if !known[l] && l.EverOnAir() && ms.decides(s, l) {
+				known[l] = true
 				struck = append(struck, l)
 			}
 		}
-		if len(struck) == 0 {
-			continue
-		}
-		for step, l := range s.Events() {
-			if own, wanted := steps[l]; wanted {
-				steps[l] = append(own, step)
-			}
-		}
+		steps := s.StepsOf(struck)
 		for _, l := range struck {
-			ms.addOutage(s, l, steps[l])
+			ms.addOutage(s, l, steps(l))
 		}
 	}
 }

@@ -35,8 +35,15 @@ func (net *Network) survey(m *Message) {
 			lists.AppendTo(&net.byArea, area, n)
 		}
 	}
+	if len(m.Cells) > 0 && !net.likenesses[n.Number].repeats(m) {
+		net.surveyCells(m, n)
+	}
+}
+
+func (net *Network) surveyCells(m *Message, n *Node) {
 	for i, c := range net.ReportedCells(m) {
 		if c.Reporter != nil {
+			net.likenesses[n.Number].broken, net.likenesses[c.Reporter.Number].broken = true, true
 			if c.Reporter.Traits != n.Traits {
 				n.Twin, c.Reporter.Twin = c.Reporter, n
 			}

@@ -43,6 +43,7 @@ func (net *Network) identifyNodes() {
 			}
 		}
 	}
+	net.likenesses = make([]likeness, len(net.Nodes))
 	for _, m := range net.Messages {
 		if !m.IsRequest() && m.Kind != decode.Other {
 			net.survey(m)

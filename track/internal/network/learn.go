@@ -29,7 +29,7 @@ func (net *Network) ReportedCells(m *Message) []*Cell {
 }
 
 func (net *Network) reportedCells(m *Message) (cells []*Cell, surelyDistinct bool) {
-	known, ids, nid := m.Lower().Cells, m.Cells, m.NID
+	known, ids, nid := m.Lower().Cells, net.Listed(m), m.NID
 	same := len(known) >= len(ids) && len(net.unechoed) == 0
 	for i := 0; same && i < len(ids); i++ {
 		same = known[i].ID == ids[i] && known[i].NID == nid

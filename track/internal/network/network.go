@@ -47,6 +47,10 @@ type Network struct {
 	// failures has the Failure Lists that have been asked about.
 	failures map[*Message]map[decode.Cell]*decode.CellFailure
 
+	// likenesses are by the number of the node.
+	likenesses []likeness
+	folded     bool
+
 	warningMessages [MaxProtocols]int
 }
 

@@ -20,12 +20,13 @@ type Node struct {
 	Links []*Link
 	// Sample is the first cell that it ever reports.
 	Sample decode.Cell
-	// Number is its place in Network.Nodes.
-	Number  int32
-	IsUpper bool
-
 	// Twin is the same base station on another protocol, or nil.
 	Twin *Node
+	// Number is its place in Network.Nodes.
+	Number int32
+	// alike is how many cells it has, if they are alike.
+	alike   int32
+	IsUpper bool
 
 	// Configured is set once a Setup has given all its tracking areas.
 	Configured bool

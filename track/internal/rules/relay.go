@@ -150,20 +150,22 @@ var overstatedCompletion = Rule{
 	},
 }
 
-// answersOfFailedCells has every answer for the lifecycles that were ever not started.
+// answersOfFailedCells gives every answer for a lifecycle that was ever not started.
 func (p *Pass) answersOfFailedCells() map[*life.Lifecycle][]*life.Step {
 	if !p.Net.HasRelays() {
 		return nil
 	}
-	answers := map[*life.Lifecycle][]*life.Step{}
-	for step, l := range p.Lives.Events() {
-		if step.Event == life.EventNotStarted {
-			answers[l] = nil
-		}
+	var failed []*life.Lifecycle
+	for _, l := range p.Lives.StepsWhere(func(step *life.Step) bool { return step.Event == life.EventNotStarted }) {
+		failed = append(failed, l)
 	}
-	for step, l := range p.Lives.Events() {
-		if _, failed := answers[l]; failed && step.Event >= life.EventStarted && step.Event <= life.EventNotStarted {
-			answers[l] = append(answers[l], step)
+	isAnswer := func(step *life.Step) bool {
+		return step.Event >= life.EventStarted && step.Event <= life.EventNotStarted
+	}
+	steps, answers := p.Lives.StepsOf(failed), map[*life.Lifecycle][]*life.Step{}
+	for _, l := range failed {
+		if answers[l] == nil {
+			answers[l] = lists.Filter(steps(l), isAnswer)
 		}
 	}
 	return answers
