@@ -14,6 +14,7 @@ type builder struct {
 	scratch
 	listed []cellReport  // beside Cells
 	nodes  map[Field]*IE // only with a tree
+	latest readContents  // outlasts a reset
 }
 
 // scratch holds values until the type that they belong to ends.

@@ -1,7 +1,9 @@
 package decode
 
 import (
+	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pwsdump/pwsdump/internal/cbs"
@@ -37,6 +39,21 @@ func (w *walker) contentFault(in Field, fault string) bool {
 	return fault != ""
 }
 
+// readContents saves reading one text again for each area that it is sent to.
+type readContents struct {
+	octets []byte
+	scheme cbs.Scheme
+	cbs.Contents
+}
+
+func (r *readContents) read(octets []byte, scheme cbs.Scheme) cbs.Contents {
+	if len(octets) == 0 || scheme != r.scheme || !bytes.Equal(octets, r.octets) {
+		r.octets, r.scheme = append(r.octets[:0], octets...), scheme
+		r.Contents = cbs.Read(r.octets, scheme)
+	}
+	return r.Contents
+}
+
 // pages shows what text there is, but judges only contents that came whole.
 func (w *walker) pages() {
 	b := w.b
@@ -44,12 +61,12 @@ func (w *walker) pages() {
 	if b.Has(fieldCoding) {
 		scheme = cbs.SchemeOf(b.coding)
 	}
-	read := cbs.Read(b.contents, scheme)
+	read := b.latest.read(b.contents, scheme)
 	d := b.details()
 	switch {
 	case b.MessageID == cbs.TriggerID && len(read.Pages) > 0:
 		words, fault := cbs.ReadTrigger(read.Pages[0].Data)
-		d.Data, read = "geo-fencing trigger: "+words, cbs.Contents{Faults: append(read.Faults, fault)}
+		d.Data, read = "geo-fencing trigger: "+words, cbs.Contents{Faults: append(slices.Clip(read.Faults), fault)}
 	case read.IsText:
 		d.Text, d.Language, d.TextNote = read.Text, read.Language, read.Note
 	default:

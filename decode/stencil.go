@@ -59,7 +59,8 @@ func (all *stencils) read(b *builder) bool {
 	for i := range values {
 		v := &values[i]
 		b.field, b.width = v.field, v.width
-		v.store(b, binary.BigEndian.Uint64(padded[v.octet%largestStencil:])>>(v.shift%64)&v.mask|v.fixed)
+		at := uint(v.octet) % largestStencil // which spares the checks of bounds
+		v.store(b, binary.BigEndian.Uint64(padded[at:at+wordSize])>>(v.shift%64)&v.mask|v.fixed)
 	}
 	b.present, b.unknown = s.present, s.unknown
 	return true
