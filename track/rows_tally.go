@@ -16,6 +16,7 @@ const examplesOfState = 12
 // tally sums up the lifecycles of one warning.
 type tally struct {
 	cells, confirmed [network.Hops]int
+	groupsOnAir      int
 
 	// These count each cell once, whatever hops it is on.
 	byState      [life.States]int
@@ -49,6 +50,7 @@ func (r *Report) tallyWarnings() []tally {
 		t.cells[hop] += len(cells)
 		if l.EverOnAir() {
 			t.confirmed[hop] += len(cells)
+			t.groupsOnAir++
 		}
 	}
 	for g := range r.story.Cells.Groups() {
@@ -78,6 +80,10 @@ func (t *tally) add(g life.Group, now int64) {
 	}
 	t.lastOnAir = max(t.lastOnAir, lives.OnAirUntil(l, now))
 	at := lives.FirstStart(l).At
+	if t.starts == nil {
+		const most = 1 << 15 // as one answer may confirm a great many
+		t.starts = make([]confirmation, 0, min(t.groupsOnAir, most))
+	}
 	if len(t.starts) == 0 || t.starts[len(t.starts)-1].at != at {
 		t.starts = lists.AppendDoubling(t.starts, confirmation{at: at})
 	}

@@ -230,6 +230,10 @@ func (g *grouper) resolveAlias(m *network.Message, named *Warning) *Warning {
 func (g *grouper) begin(x *Exchange) *Round {
 	m := x.Request
 	r := &Round{roundKey: g.keyOf(x)}
+	if g.before != nil { // one area has about as many nodes as the last
+		const most = 64
+		r.Exchanges = make([]*Exchange, 0, min(len(g.before.Round.Exchanges), most))
+	}
 	r.Reached = r.Scope
 	if r.Scope.Everywhere() && !m.Lacks(decode.FieldRoute) {
 		r.Reached = g.set.Net.Scope(m, decode.FieldRoute, nil, m.Route)

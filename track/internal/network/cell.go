@@ -49,11 +49,18 @@ func Distinct(cells []*Cell) []*Cell {
 // mostly do, which keeps a country's within the processor's cache.
 const neighbours = 8
 
+// neighbourhood has the numbers of cells whose identities follow each other.
+type neighbourhood [neighbours]int32
+
 // Cells holds the cells of all hops.
 type Cells struct {
 	list lists.Slab[Cell]
-	// numbers has an index for each hop and private network.
-	numbers       map[CellKey]map[decode.Cell][neighbours]int32
+	near lists.Slab[neighbourhood]
+	// places says where in near a cell is: by hop, private network, and identity ÷ neighbours.
+	places [Hops]map[decode.NID]map[decode.Cell]int32
+	// latest saves the look-up for the next cell of a list.
+	latest        *neighbourhood
+	latestKey     CellKey
 	expectedSites int
 	// moreAreas has emergency areas, and the tracking areas of a shared cell in other PLMNs.
 	moreAreas map[*Cell]lists.Set[decode.Area]
@@ -75,11 +82,11 @@ func (cs *Cells) All() iter.Seq[*Cell] { return cs.list.All() }
 
 // Find gives a cell, or nil if nothing has named it.
 func (cs *Cells) Find(key CellKey) *Cell {
-	number := cs.numbers[CellKey{NID: key.NID, Hop: key.Hop}][key.ID/neighbours][key.ID%neighbours]
-	if number == 0 {
+	place := cs.places[key.Hop][key.NID][key.ID/neighbours]
+	if place == 0 || cs.near.At(place)[key.ID%neighbours] == 0 {
 		return nil
 	}
-	return cs.list.At(number)
+	return cs.list.At(cs.near.At(place)[key.ID%neighbours])
 }
 
 // OnHop gives a cell of a private network or none on any hop, or nil. Below the
@@ -93,23 +100,34 @@ func (cs *Cells) OnHop(id decode.Cell, nid decode.NID, h Hop) *Cell {
 
 // Ensure gives a cell on a protocol's hop, and adds it if it is new.
 func (cs *Cells) Ensure(id decode.Cell, nid decode.NID, t *Traits) *Cell {
-	layer := CellKey{NID: nid, Hop: t.Hop}
-	numbers := cs.numbers[layer]
-	near := numbers[id/neighbours]
-	if near[id%neighbours] != 0 {
-		return cs.list.At(near[id%neighbours])
+	key := CellKey{id / neighbours, nid, t.Hop}
+	if cs.latest == nil || key != cs.latestKey {
+		cs.latest, cs.latestKey = cs.neighbourhood(key), key
 	}
-	if numbers == nil {
-		// The first index has room for each node, which saves regrowing it.
-		numbers = make(map[decode.Cell][neighbours]int32, cs.expectedSites)
-		cs.expectedSites = 0
-		lists.Put(&cs.numbers, layer, numbers)
+	number := &cs.latest[id%neighbours]
+	if *number != 0 {
+		return cs.list.At(*number)
 	}
-	c, number := cs.list.Add()
-	*c = Cell{ID: id, NID: nid, Number: number, Hop: t.Hop, Ownership: t.Cells}
-	near[id%neighbours] = number
-	numbers[id/neighbours] = near
+	var c *Cell
+	c, *number = cs.list.Add()
+	c.ID, c.NID, c.Number, c.Hop, c.Ownership = id, nid, *number, t.Hop, t.Cells
 	return c
+}
+
+func (cs *Cells) neighbourhood(key CellKey) *neighbourhood {
+	places := cs.places[key.Hop][key.NID]
+	if places == nil {
+		// The first index has room for each node, which saves regrowing it.
+		places = make(map[decode.Cell]int32, cs.expectedSites)
+		cs.expectedSites = 0
+		lists.Put(&cs.places[key.Hop], key.NID, places)
+	}
+	place := places[key.ID]
+	if place == 0 {
+		_, place = cs.near.Add()
+		places[key.ID] = place
+	}
+	return cs.near.At(place)
 }
 
 // Locate notes that a cell lies in an area.
