@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pwsdump/pwsdump/decode"
 )
@@ -69,6 +70,9 @@ func newFootprint() footprint {
 
 func (f *footprint) add(m decode.Message, linkNumber int32) {
 	for int(linkNumber) >= len(f.links) {
+		if len(f.links) == cap(f.links) { // append would leave four times the garbage
+			f.links = slices.Grow(f.links, len(f.links))
+		}
 		f.links = append(f.links, linkSize{})
 		f.octets += costOfLink
 	}

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"runtime"
+	"runtime/debug"
 
 	"golang.org/x/sys/unix"
 )
@@ -19,5 +19,5 @@ func preferHugePages(size int) {
 		_ = unix.Madvise(held[len(held)-1], unix.MADV_HUGEPAGE) // only advice
 	}
 	clear(held)
-	runtime.GC()
+	debug.FreeOSMemory() // or the runtime would count them against its limit
 }
