@@ -43,8 +43,8 @@ input. Several are merged by time.`
 	valueForms = `N is decimal or 0x hex. A TIME is RFC 3339, a time of day, or +SECONDS from the
 start. A DURATION is such as 500ms or 2m. PROTO is s1ap, ngap, f1ap, w1ap,
 sbcap, cbsp or sabp. A filter can be given several times, or with commas.`
-	environment = `NO_COLOR turns colour off. COLUMNS sets the width of text in a pipe. GOMEMLIMIT
-limits memory, as ulimit, the cgroup and --max-memory do.`
+	environment = `NO_COLOR turns colour off. COLUMNS sets the width of text in a pipe.
+GOMEMLIMIT limits memory, as ulimit, the cgroup and --max-memory do.`
 
 	exitCodes = `0 analysed; 1 --fail-on was met; 2 bad usage, an input that is no capture, or
 an output that cannot be written.`
@@ -72,8 +72,9 @@ func helpText() string {
 	for _, example := range examples {
 		fmt.Fprintf(&out, "  # %s\n  %s\n", example[0], example[1])
 	}
-	fmt.Fprintf(&out, "\nEnvironment:\n  %s\n", environment)
-	fmt.Fprintf(&out, "\nExit status:\n  %s\n", strings.ReplaceAll(exitCodes, "\n", "\n  "))
+	for _, section := range [][2]string{{"Environment", environment}, {"Exit status", exitCodes}} {
+		fmt.Fprintf(&out, "\n%s:\n  %s\n", section[0], strings.ReplaceAll(section[1], "\n", "\n  "))
+	}
 	return out.String()
 }
 
