@@ -2,6 +2,7 @@ package decode
 
 import (
 	"bytes"
+	"encoding/hex"
 	"fmt"
 	"testing"
 
@@ -37,7 +38,7 @@ func fitsStencil(t *testing.T, protocol string, first, second []byte) bool {
 	walked.reset(spec, bytes.Clone(second), "")
 	new(walker).message(&walked, nil)
 	all := func(b *builder) string {
-		return fmt.Sprint(b.Kind, b.MessageID, b.Serial, b.TransactionID, b.Cells, b.Areas, b.listed, b.reported, b.present, b.unknown, *b.Details, b.raw)
+		return fmt.Sprint(b.Kind, b.MessageID, b.Serial, b.TransactionID, b.Cells, b.Areas, b.listed, b.reported, b.present, b.unknown, *b.Details, hex.EncodeToString(b.raw))
 	}
 	got, want := all(&d.builder), all(&walked)
 	if got != want {
