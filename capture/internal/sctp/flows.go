@@ -137,8 +137,11 @@ func (f *flows) around(e link.Ends, at *packet.Datagram) (previous, reverse *dir
 
 // admits reports whether a new direction is worth its memory.
 func (f *flows) admits(p *inbound) bool {
-	return max(f.byPath.count, f.byTag.count)-f.needed < crowdedDirections || f.door.admits(p)
+	return f.idle() < crowdedDirections || f.door.admits(p)
 }
+
+// idle counts the directions that are not known to be needed.
+func (f *flows) idle() int { return max(f.byPath.count, f.byTag.count) - f.needed }
 
 // start adds a direction, with the neighbours that link.Direction.Start takes.
 func (f *flows) start(e link.Ends, tag uint32, previous, reverse *direction, at *packet.Datagram) *direction {
@@ -229,6 +232,9 @@ func (f *flows) sweep() {
 	f.needed = f.byPath.count - len(times)
 	// Those that must be kept are walked too, so sweeps grow rarer with them.
 	f.untilSweep = max(maxIdleDirections/2, f.needed)
+	if f.idle() <= maxIdleDirections/2 { // as in a large alert, where all are needed
+		return
+	}
 	cutoff := int64(-1)
 	excess := len(times) - maxIdleDirections/2
 	if excess > 0 {

@@ -9,17 +9,43 @@ import (
 	"github.com/pwsdump/pwsdump/capture/internal/packet"
 )
 
+type crowd struct {
+	flows
+	now int64
+}
+
+// open starts a direction to a new node.
+func (f *crowd) open(tag uint32) *direction {
+	f.now++
+	node := netip.AddrFrom4([4]byte{10, byte(f.now >> 16), byte(f.now >> 8), byte(f.now)})
+	ends := link.Ends{Src: netip.MustParseAddrPort("192.0.2.1:36412"), Dst: netip.AddrPortFrom(node, 50001)}
+	return f.start(ends, tag, nil, nil, &packet.Datagram{Stamp: link.Stamp{Time: f.now}})
+}
+
+func TestAScanAfterALargeAlertPushesOutOnlyItself(t *testing.T) {
+	const alert = maxIdleDirections + 10
+	f := crowd{flows: newFlows()}
+	for tag := range uint32(alert) {
+		f.open(1 + tag).Kept = true
+	}
+	for tag := range uint32(alert) {
+		f.open(1 + alert + tag)
+	}
+	if f.idle() > maxIdleDirections*2/3 {
+		t.Errorf("%d idle directions are left", f.idle())
+	}
+	for tag := range uint32(alert) {
+		if f.withTag(1+tag) == nil {
+			t.Fatalf("direction %d of the alert is forgotten", 1+tag)
+		}
+	}
+}
+
 func TestAGuessAtTheNextDirectionIsNeverStale(t *testing.T) {
 	const tags = 20_000
-	f, random, now := newFlows(), rand.New(rand.NewPCG(1, 2)), int64(0)
-	start := func(tag uint32) {
-		now++
-		node := netip.AddrFrom4([4]byte{10, byte(now >> 16), byte(now >> 8), byte(now)})
-		ends := link.Ends{Src: netip.MustParseAddrPort("192.0.2.1:36412"), Dst: netip.AddrPortFrom(node, 50001)}
-		f.start(ends, tag, nil, nil, &packet.Datagram{Stamp: link.Stamp{Time: now}})
-	}
+	f, random := crowd{flows: newFlows()}, rand.New(rand.NewPCG(1, 2))
 	for tag := range uint32(tags) {
-		start(1 + tag)
+		f.open(1 + tag)
 	}
 	forgotten := 0
 	for round := range 6 {
@@ -34,10 +60,10 @@ func TestAGuessAtTheNextDirectionIsNeverStale(t *testing.T) {
 		}
 		// Some tags are used again, and a scan pushes others out.
 		for range 100 {
-			start(1 + random.Uint32N(tags))
+			f.open(1 + random.Uint32N(tags))
 		}
 		for range maxIdleDirections / 3 {
-			start(tags + uint32(now))
+			f.open(tags + uint32(f.now))
 		}
 	}
 	if forgotten == 0 {
